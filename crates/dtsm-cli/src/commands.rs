@@ -1,0 +1,28 @@
+mod backtest;
+mod data;
+mod fit;
+mod hedge;
+
+use clap::Subcommand;
+
+use crate::Global;
+use crate::output::Output;
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    Backtest(backtest::Arguments),
+    Hedge(hedge::Arguments),
+    Fit(fit::Arguments),
+    Data(data::Arguments),
+}
+
+impl Command {
+    pub(crate) fn run(self, global: &Global) -> dtsm::Result<Output> {
+        match self {
+            Self::Backtest(arguments) => arguments.run(global),
+            Self::Hedge(arguments) => arguments.run(global),
+            Self::Fit(arguments) => arguments.run(global),
+            Self::Data(arguments) => arguments.run(global),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+use dtsm::estimate::{FactorFit, NoStandardError, StandardErrors, Summary};
+use dtsm::{FactorRisk, Result};
+use serde_json::{Map, Value, json};
+
+use crate::Global;
+use crate::catalogue::{self, Model};
+use crate::input::{Input, choices};
+use crate::output::{Output, all_basis_points, warn};
+use crate::values::{self, Fixed};
+
+/// Estimate a model by maximum likelihood
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  dtsm fit slsc FRB_H15.csv --from 1983-01-01 --every week")]
+pub(crate) struct Arguments {
+    #[arg(value_parser = catalogue::model_name, help = format!("One of {}", catalogue::MODELS))]
+    model: String,
+    /// Let the model's shocks be correlated
+    #[arg(long)]
+    correlated: bool,
+    /// Hold a parameter at a value; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = values::fixed)]
+    fix: Vec<Fixed>,
+    /// How to compute standard errors
+    #[arg(long, value_name = "METHOD", default_value = "hessian")]
+    std_errors: Method,
+    #[command(flatten)]
+    input: Input,
+}
+
+choices!(Method for StandardErrors { Hessian => Hessian, OuterProduct => OuterProduct, Sandwich => Sandwich, None => None });
+
+impl Arguments {
+    pub(crate) fn run(self, global: &Global) -> Result<Output> {
+        let model = Model::named(&self.model, self.correlated)?
+            .fixing(&self.fix)
+            .standard_errors(self.std_errors.into());
+        let panel = self.input.panel()?;
+        let (mut json, text) = match model {
+            Model::Levels(estimator) => describe_factors(&estimator.fit(&panel)?),
+            Model::Changes(estimator) => describe_factors(&estimator.fit(&panel)?),
+            Model::Filtered(estimator) => {
+                let fit = estimator.fit(&panel)?;
+                (describe(fit.summary(), panel.maturities(), &fit.rmse()?), fit.to_string())
+            }
+        };
+        json["model"] = json!(self.model);
+        json["simulated"] = json!(self.input.is_simulated());
+        Ok(global.output(|| json, || self.input.labelled(format_args!("{}: {text}", self.model))))
+    }
+}
+
+fn describe(summary: &Summary, maturities: &[f64], rmse: &[f64]) -> Value {
+    if !summary.converged {
+        warn("the search did not converge");
+    }
+    let parameters = summary.estimates.iter().map(|estimate| {
+        let entry = json!({
+            "estimate": estimate.value,
+            "std_error": estimate.std_error.ok(),
+            "on_bound": estimate.std_error == Err(NoStandardError::OnBound),
+            "no_std_error": estimate.std_error.err().map(|why| why.to_string()),
+        });
+        (estimate.name.clone(), entry)
+    });
+    json!({
+        "observations": summary.observations,
+        "log_likelihood": summary.log_likelihood,
+        "aic": summary.aic(),
+        "bic": summary.bic(),
+        "free_parameters": summary.free_parameters,
+        "converged": summary.converged,
+        "evaluations": summary.evaluations,
+        "seconds": summary.search_time.as_secs_f64(),
+        "parameters": parameters.collect::<Map<_, _>>(),
+        "maturities": maturities,
+        "rmse_bp": all_basis_points(rmse),
+        "warnings": summary.warnings,
+    })
+}
+
+fn describe_factors(fit: &FactorFit) -> (Value, String) {
+    let mut json = describe(fit.summary(), fit.maturities(), &fit.rmse());
+    json["variance_explained"] = json!(fit.variance_explained().row_mean().as_slice());
+    json["loadings"] =
+        fit.loadings().row_iter().map(|row| json!(row.iter().collect::<Vec<_>>())).collect();
+    if let Some(test) = fit.no_arbitrage() {
+        json["no_arbitrage"] = json!({
+            "lr": test.likelihood_ratio.statistic,
+            "wald": test.wald.statistic,
+            "df": test.likelihood_ratio.degrees_of_freedom,
+            "p_value": test.likelihood_ratio.p_value,
+            "wald_p_value": test.wald.p_value,
+            "free_log_likelihood": test.free_log_likelihood,
+        });
+    }
+    (json, fit.to_string())
+}

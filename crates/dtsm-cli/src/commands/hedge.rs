@@ -1,0 +1,110 @@
+use std::path::PathBuf;
+
+use dtsm::data::parse_maturity;
+use dtsm::hedge::{self, Hedge, HedgeOptions, HedgeProblem, History, Instrument, PaymentLoadings};
+use dtsm::{Date, Result};
+use serde_json::{Value, json};
+
+use crate::Global;
+use crate::catalogue;
+use crate::input::{Input, choices, source};
+use crate::output::{Output, basis_points, warn};
+use crate::values::{self, Fixed};
+
+/// Hedge cash flows on the last date
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Example:\n  dtsm hedge FRB_H15.csv --cash-flows pensions.csv --instruments 2y,5y,10y,30y"
+)]
+pub(crate) struct Arguments {
+    /// The payments to hedge: a file of maturity,amount or date,amount
+    #[arg(long, value_name = "FILE")]
+    cash_flows: PathBuf,
+    /// duration, key-rate, covariance or a model
+    #[arg(long, default_value = "slsc", value_parser = catalogue::strategy_name)]
+    strategy: String,
+    /// Zero-coupon maturities, such as 2y,10y [default: every maturity]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_maturity)]
+    instruments: Vec<f64>,
+    #[command(flatten)]
+    hedging: Hedging,
+    #[command(flatten)]
+    input: Input,
+}
+
+/// The flags that `hedge` and `backtest` share.
+#[derive(Debug, clap::Args)]
+pub(super) struct Hedging {
+    /// The history from which a hedge is estimated
+    #[arg(long, value_name = "TIME", default_value = "4y", value_parser = parse_maturity)]
+    pub(super) window: f64,
+    /// What a model's hedge minimises
+    #[arg(long, default_value = "match")]
+    objective: Objective,
+    /// Where a model's loadings at each payment come from
+    #[arg(long, default_value = "interpolated")]
+    loadings: Loadings,
+    /// Hold a parameter at a value in every model that has it; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = values::fixed)]
+    pub(super) fix: Vec<Fixed>,
+}
+
+choices!(Objective for hedge::Objective { Match => Match, Variance => Variance, Mse => MeanSquaredError, Ingersoll => Ingersoll });
+choices!(Loadings for PaymentLoadings { Interpolated => Interpolated, Model => Model });
+
+impl Hedging {
+    pub(super) fn options(&self) -> HedgeOptions {
+        HedgeOptions::default()
+            .objective(self.objective.into())
+            .payment_loadings(self.loadings.into())
+    }
+}
+
+impl Arguments {
+    pub(crate) fn run(self, global: &Global) -> Result<Output> {
+        let Self { hedging, input, .. } = &self;
+        let (name, strategy) = catalogue::strategies(
+            std::slice::from_ref(&self.strategy),
+            &hedging.fix,
+            hedging.options(),
+        )?
+        .remove(0);
+        let panel = input.observed()?;
+        let (date, history) =
+            (panel.last_date(), History::window(&panel, hedging.window, input.sampling())?);
+        let target = input.side_reader().cash_flows(source(&self.cash_flows)?, Some(date))?;
+        let maturities = if self.instruments.is_empty() {
+            history.sample().maturities()
+        } else {
+            &self.instruments
+        };
+        let problem = HedgeProblem::new(target, &panel.last_curve())?
+            .with_instruments(Instrument::zeros(maturities)?)?;
+        let hedge = strategy.hedge(&history, &problem)?;
+        hedge.warnings.iter().for_each(warn);
+        let json = || describe(&hedge, &name, date, input.is_simulated());
+        Ok(global.output(json, || input.labelled(format_args!("{name} hedge on {date}: {hedge}"))))
+    }
+}
+
+fn describe(hedge: &Hedge, strategy: &str, date: Date, simulated: bool) -> Value {
+    let positions = hedge
+        .positions
+        .iter()
+        .map(|p| json!({ "name": p.name, "value": p.value, "weight": p.weight, "face": p.face }));
+    let exposures = hedge
+        .exposures
+        .iter()
+        .map(|e| json!({ "maturity": e.maturity, "before": e.before, "after": e.after }));
+    json!({
+        "simulated": simulated,
+        "strategy": strategy,
+        "date": date.to_string(),
+        "present_value": hedge.present_value,
+        "positions": positions.collect::<Value>(),
+        "exposures": exposures.collect::<Value>(),
+        "gross_exposure": hedge.gross_exposure(),
+        "predicted_error_bp": hedge.predicted_error.map(basis_points),
+        "warnings": hedge.warnings.iter().map(ToString::to_string).collect::<Value>(),
+    })
+}

@@ -1,0 +1,185 @@
+use std::ops::Bound;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use dtsm::data::{self, QuoteKind, Quotes, Reader, Source, parse_maturity};
+use dtsm::hedge::Sampling;
+use dtsm::{Date, Panel, Result};
+
+use crate::output::note;
+use crate::values::{self, Column};
+
+/// The yields on which a command works.
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Input")]
+pub(crate) struct Input {
+    /// Files of yields, joined on date; - is standard input [default: a simulated sample]
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// The first date, inclusive
+    #[arg(long, value_name = "DATE")]
+    from: Option<Date>,
+    /// The last date, inclusive
+    #[arg(long, value_name = "DATE")]
+    to: Option<Date>,
+    /// Keep these maturities, such as 3m,6m,1y
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = parse_maturity)]
+    maturities: Vec<f64>,
+    /// The maturity of each column of numbers, for a file whose header has none; - skips one
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = values::column)]
+    columns: Vec<Column>,
+    /// Use every day, Wednesdays, or each month's last date [default: as in the file; weeks for
+    /// the estimates of a hedge on daily data]
+    #[arg(long)]
+    every: Option<Every>,
+    /// The units of the rates [default: detected]
+    #[arg(long)]
+    units: Option<Units>,
+    /// Take the rates as zero yields, or bootstrap them as par yields [default: detected]
+    #[arg(long)]
+    quotes: Option<Kind>,
+    /// The order of day and month in dates such as 03/04/2024 [default: detected]
+    #[arg(long, value_name = "ORDER")]
+    date_order: Option<DateOrder>,
+    /// The decimal mark of amounts such as 1,234 [default: detected]
+    #[arg(long, value_name = "MARK")]
+    decimal_mark: Option<DecimalMark>,
+    /// Which of two values for one date and maturity to keep [default: stop]
+    #[arg(long, value_name = "WHICH")]
+    duplicates: Option<Duplicates>,
+    /// The sheet of a workbook [default: detected]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+}
+
+/// Declares the words that a flag takes, and the library's value for each.
+macro_rules! choices {
+    ($name:ident for $target:ty { $($word:ident => $value:ident),* $(,)? }) => {
+        #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+        pub(crate) enum $name { $($word),* }
+
+        impl From<$name> for $target {
+            fn from(word: $name) -> Self {
+                match word { $($name::$word => Self::$value),* }
+            }
+        }
+    };
+}
+pub(crate) use choices;
+
+choices!(Every for Sampling { Day => Every, Week => Weekly, Month => Monthly });
+choices!(Units for data::Units { Percent => Percent, Decimal => Decimal, Bp => BasisPoints });
+choices!(Kind for QuoteKind { Zero => Zero, Par => Par });
+choices!(DateOrder for data::DateOrder { Dmy => DayFirst, Mdy => MonthFirst });
+choices!(DecimalMark for data::DecimalMark { Point => Point, Comma => Comma });
+choices!(Duplicates for data::Duplicates { First => First, Last => Last });
+
+/// Applies a builder's method if its flag was given.
+pub(crate) fn maybe<B, T>(
+    builder: B,
+    flag: Option<impl Into<T>>,
+    set: impl FnOnce(B, T) -> B,
+) -> B {
+    match flag {
+        Some(value) => set(builder, value.into()),
+        None => builder,
+    }
+}
+
+pub(crate) fn source(path: &Path) -> Result<Source> {
+    if path == Path::new("-") {
+        Source::stream("standard input", std::io::stdin().lock())
+    } else {
+        Ok(path.into())
+    }
+}
+
+impl Input {
+    /// The reader of side files, to which the flags about yields do not apply.
+    pub(crate) fn side_reader(&self) -> Reader {
+        let reader = maybe(Reader::new(), self.date_order, Reader::date_order);
+        maybe(
+            maybe(reader, self.decimal_mark, Reader::decimal_mark),
+            self.duplicates,
+            Reader::duplicates,
+        )
+    }
+
+    pub(crate) fn reader(&self) -> Reader {
+        let reader = maybe(
+            maybe(self.side_reader(), self.units, Reader::units),
+            self.quotes,
+            Reader::quote_kind,
+        );
+        let reader = self.sheet.iter().fold(reader, Reader::sheet);
+        if self.columns.is_empty() {
+            reader
+        } else {
+            reader.columns(self.columns.iter().map(|column| column.0))
+        }
+    }
+
+    pub(crate) fn sources(&self) -> Result<Vec<Source>> {
+        self.files.iter().map(|path| source(path)).collect()
+    }
+
+    pub(crate) fn range(&self) -> (Bound<Date>, Bound<Date>) {
+        (
+            self.from.map_or(Bound::Unbounded, Bound::Included),
+            self.to.map_or(Bound::Unbounded, Bound::Included),
+        )
+    }
+
+    /// The zero yields on every date in range.
+    pub(crate) fn observed(&self) -> Result<Panel> {
+        if self.files.is_empty() {
+            note("input: the built-in SIMULATED sample, which is not market data");
+            return self.select(dtsm::simulated_sample()?.between(self.range())?);
+        }
+        self.zero_yields(&self.reader().quotes(&self.sources()?)?)
+    }
+
+    pub(crate) fn zero_yields(&self, quotes: &Quotes) -> Result<Panel> {
+        let action =
+            if quotes.as_zero_yields().is_ok() { "" } else { "; bootstrapped to zero yields" };
+        note(format_args!("input: {quotes}{action}"));
+        self.select(dtsm::zero_yields(&quotes.between(self.range())?)?)
+    }
+
+    fn select(&self, panel: Panel) -> Result<Panel> {
+        let quoted = |&j: &usize| panel.column(j).any(|value| value.is_some());
+        let quoted: Vec<f64> =
+            (0..panel.maturities().len()).filter(quoted).map(|j| panel.maturities()[j]).collect();
+        panel.select(&quoted)?.select(if self.maturities.is_empty() {
+            &quoted
+        } else {
+            &self.maturities
+        })
+    }
+
+    pub(crate) fn sampling(&self) -> Sampling {
+        self.every.map_or(Sampling::Automatic, Sampling::from)
+    }
+
+    pub(crate) fn sample(&self, observed: Panel) -> Panel {
+        self.every.map_or(Sampling::Every, Sampling::from).apply(&observed)
+    }
+
+    /// The zero yields on the dates that `--every` picks.
+    pub(crate) fn panel(&self) -> Result<Panel> {
+        Ok(self.sample(self.observed()?))
+    }
+
+    /// Whether the yields are the built-in simulation's.
+    pub(crate) fn is_simulated(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    /// A table under a line that says so, if its data are simulated.
+    pub(crate) fn labelled(&self, table: impl std::fmt::Display) -> String {
+        format!(
+            "{}{table}",
+            if self.is_simulated() { "SIMULATED sample, not market data\n" } else { "" }
+        )
+    }
+}

@@ -1,0 +1,68 @@
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+use std::ops::ControlFlow;
+
+use dtsm::{Error, ProgressCallback, Result};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::Value;
+
+use crate::Global;
+
+/// What a command has to say on standard output.
+pub(crate) struct Output(pub(crate) String);
+
+impl Global {
+    /// The one of the two forms that was asked for.
+    pub(crate) fn output<T: Display>(
+        &self,
+        json: impl FnOnce() -> Value,
+        text: impl FnOnce() -> T,
+    ) -> Output {
+        Output(if self.json { json().to_string() } else { text().to_string() })
+    }
+}
+
+impl Output {
+    pub(crate) fn print(&self) -> Result<()> {
+        match writeln!(std::io::stdout().lock(), "{}", self.0.trim_end()) {
+            // A reader such as `head` has seen all that it wants.
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                Err(Error::external(error).context("standard output"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Writes a line to standard error, which may be closed.
+pub(crate) fn note(line: impl Display) {
+    let _ = writeln!(std::io::stderr().lock(), "{line}");
+}
+
+pub(crate) fn warn(line: impl Display) {
+    note(format_args!("warning: {line}"));
+}
+
+/// Runs a job under a progress bar, which shows only on a terminal.
+pub(crate) fn with_progress<T>(unit: &str, job: impl FnOnce(ProgressCallback) -> T) -> T {
+    let template = format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {{eta}} left");
+    let bar = ProgressBar::no_length().with_style(
+        ProgressStyle::with_template(&template).unwrap_or(ProgressStyle::default_bar()),
+    );
+    let shown = bar.clone();
+    let result = job(ProgressCallback::new(move |progress| {
+        shown.set_length(progress.total as u64);
+        shown.inc(1);
+        ControlFlow::Continue(())
+    }));
+    bar.finish_and_clear();
+    result
+}
+
+pub(crate) fn basis_points(value: f64) -> f64 {
+    value * 1e4
+}
+
+pub(crate) fn all_basis_points(values: &[f64]) -> Vec<f64> {
+    values.iter().copied().map(basis_points).collect()
+}

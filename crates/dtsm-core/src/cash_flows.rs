@@ -1,0 +1,128 @@
+use crate::{Curve, Result, check, limits};
+
+/// An amount due at a time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Payment {
+    /// The years until it is due.
+    pub maturity: f64,
+    /// The amount, of either sign.
+    pub amount: f64,
+}
+
+/// A stream of known payments: a liability, a bond or a portfolio.
+///
+/// ```
+/// use dtsm_core::{CashFlows, Curve};
+///
+/// let curve = Curve::new([(1.0, 0.03), (10.0, 0.04)])?;
+/// let bond = CashFlows::par_bond(5.0, &curve)?;
+/// assert!((bond.present_value(&curve)? - 1.0).abs() < 1e-14);
+/// # Ok::<(), dtsm_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct CashFlows {
+    payments: Vec<Payment>,
+}
+
+impl CashFlows {
+    /// A stream of `(maturity, amount)` in any order. Amounts at one maturity are added.
+    ///
+    /// # Errors
+    /// If there is no payment or too many, a value is not finite, or a maturity is negative.
+    pub fn new(payments: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
+        let mut payments: Vec<_> = (payments.into_iter().take(limits::PAYMENTS + 1))
+            .map(|(maturity, amount)| Payment { maturity, amount })
+            .collect();
+        check::at_least("payments", payments.len(), 1)?;
+        check::at_most("payments", payments.len(), limits::PAYMENTS)?;
+        payments.sort_by(|a, b| a.maturity.total_cmp(&b.maturity));
+        payments.dedup_by(|next, kept| {
+            let same = next.maturity == kept.maturity;
+            if same {
+                kept.amount += next.amount;
+            }
+            same
+        });
+        for payment in &payments {
+            check::years("a payment's maturity", payment.maturity)?;
+            check::finite("an amount", [&payment.amount])?;
+        }
+        Ok(Self { payments })
+    }
+
+    /// A bond of face value one that pays the yearly rate `coupon` in `frequency` parts a year,
+    /// counted back from its maturity.
+    ///
+    /// # Errors
+    /// If the maturity or the frequency is not positive, or the coupon is not finite.
+    pub fn coupon_bond(maturity: f64, coupon: f64, frequency: u32) -> Result<Self> {
+        let per_year = f64::from(frequency);
+        let coupons = coupon_times(maturity, per_year)?.map(|time| (time, coupon / per_year));
+        Self::new(coupons.chain([(maturity, 1.0)]))
+    }
+
+    /// A new bond with half-yearly coupons that `curve` prices at its face value of one. If the
+    /// first period is short, so is its coupon.
+    ///
+    /// # Errors
+    /// If the maturity is not positive, or the curve's prices overflow.
+    pub fn par_bond(maturity: f64, curve: &Curve) -> Result<Self> {
+        let accruals = Self::new(coupon_times(maturity, 2.0)?.map(|time| (time, time.min(0.5))))?;
+        let rate = (1.0 - curve.discount_factor(maturity)?) / accruals.present_value(curve)?;
+        let coupons = accruals.payments.iter().map(|part| (part.maturity, rate * part.amount));
+        Self::new(coupons.chain([(maturity, 1.0)]))
+    }
+
+    /// The sum of streams, each held in the given quantity.
+    ///
+    /// # Errors
+    /// If there is no holding, or a quantity is not finite.
+    pub fn portfolio<'a>(holdings: impl IntoIterator<Item = (f64, &'a Self)>) -> Result<Self> {
+        Self::new(holdings.into_iter().flat_map(|(quantity, stream)| {
+            stream.payments.iter().map(move |part| (part.maturity, quantity * part.amount))
+        }))
+    }
+
+    /// The payments, earliest first.
+    pub fn payments(&self) -> &[Payment] {
+        &self.payments
+    }
+
+    /// The time of the last payment.
+    pub fn maturity(&self) -> f64 {
+        self.payments[self.payments.len() - 1].maturity
+    }
+
+    /// The value today on `curve`.
+    ///
+    /// # Errors
+    /// If the value overflows.
+    pub fn present_value(&self, curve: &Curve) -> Result<f64> {
+        self.value_after(0.0, curve)
+    }
+
+    /// The value once `years` have passed, on that day's `curve`. Payments that fell due
+    /// meanwhile count as cash.
+    ///
+    /// # Errors
+    /// If `years` is negative or not finite, or the value overflows.
+    pub fn value_after(&self, years: f64, curve: &Curve) -> Result<f64> {
+        check::years("the holding period", years)?;
+        let mut value = 0.0;
+        for payment in &self.payments {
+            value += payment.amount * curve.discount_factor((payment.maturity - years).max(0.0))?;
+        }
+        check::no_overflow("a present value", [&value])?;
+        Ok(value)
+    }
+}
+
+fn coupon_times(maturity: f64, per_year: f64) -> Result<impl Iterator<Item = f64>> {
+    check::positive("a bond's maturity", maturity)?;
+    check::years("a bond's maturity", maturity)?;
+    check::positive("the coupon frequency", per_year)?;
+    // The margin keeps rounding from adding a coupon that is due today.
+    let count = (maturity * per_year - 1e-9).ceil().max(1.0) as usize;
+    Ok((0..count).map(move |periods| maturity - periods as f64 / per_year))
+}

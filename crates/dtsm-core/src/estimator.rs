@@ -1,0 +1,53 @@
+use nalgebra::{DMatrix, DVector};
+
+use crate::{Gaussian, Panel, Result, interpolation_matrix};
+
+/// Anything that makes a fitted value of a history. Backtests and forecast evaluations call it
+/// once for each window.
+pub trait Estimator: Send + Sync {
+    /// The fitted value.
+    type Fit;
+
+    /// Estimates on `history`, leaving out what only a reader needs, such as standard errors.
+    ///
+    /// # Errors
+    /// If the history is too short or degenerate, or the estimate cannot be computed.
+    fn estimate(&self, history: &Panel) -> Result<Self::Fit>;
+}
+
+/// The risk of yields as a hedger sees it: common factors, and independent noise at each
+/// maturity.
+pub trait FactorRisk {
+    /// The maturities on which the model was estimated, ascending.
+    fn maturities(&self) -> &[f64];
+
+    /// The loadings B, with a row for each of those maturities and a column for each factor.
+    fn loadings(&self) -> DMatrix<f64>;
+
+    /// The variance of each maturity's own surprise over the next `horizon` years.
+    ///
+    /// # Errors
+    /// If the horizon is negative or not finite.
+    fn idiosyncratic_variances(&self, horizon: f64) -> Result<DVector<f64>>;
+
+    /// The mean and covariance of the factors' change over the next `horizon` years.
+    ///
+    /// # Errors
+    /// If the horizon is negative or not finite, or the result overflows.
+    fn factor_change(&self, horizon: f64) -> Result<Gaussian>;
+
+    /// The model's own loadings at any maturities. The default interpolates.
+    ///
+    /// # Errors
+    /// If a maturity is negative or not finite.
+    fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
+        let loadings = self.loadings();
+        crate::check::count("rows of loadings", loadings.nrows(), self.maturities().len())?;
+        Ok(interpolation_matrix(self.maturities(), maturities)? * loadings)
+    }
+
+    /// Whether the search behind the estimate converged.
+    fn converged(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,21 @@
+//! Numerical tools that the `dtsm` crates share. They are not part of the API.
+
+mod elimination;
+mod jobs;
+mod quadrature;
+mod span;
+
+pub use elimination::solve;
+pub use jobs::run_jobs;
+pub use quadrature::gauss_legendre;
+pub use span::Span;
+
+/// A maturity as people write it: `2w`, `3m`, `10y`.
+pub fn maturity_label(years: f64) -> String {
+    let whole = |count: f64| (count - count.round()).abs() < 1e-6;
+    let units = [(1.0, "y"), (12.0, "m"), (52.0, "w"), (365.0, "d")];
+    match units.into_iter().find(|(per_year, _)| whole(years * per_year)) {
+        Some((per_year, unit)) => format!("{}{unit}", (years * per_year).round()),
+        None => format!("{}y", (years * 1e6).round() / 1e6),
+    }
+}

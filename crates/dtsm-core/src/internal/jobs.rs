@@ -1,0 +1,30 @@
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+#[cfg(feature = "parallel")]
+use rayon::prelude::*;
+
+use crate::{Error, ErrorKind, Progress, ProgressCallback, Result};
+
+/// Runs independent jobs, on threads if the `parallel` feature is on. The results keep their
+/// order, so they do not depend on the number of threads.
+///
+/// # Errors
+/// If the callback cancels.
+pub fn run_jobs<J: Sync, R: Send>(
+    jobs: &[J],
+    progress: &ProgressCallback,
+    run: impl Fn(&J) -> R + Sync,
+) -> Result<Vec<R>> {
+    let (done, cancelled) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let run_one = |job| {
+        let result = (!cancelled.load(Relaxed)).then(|| run(job))?;
+        let report = Progress { done: done.fetch_add(1, Relaxed) + 1, total: jobs.len() };
+        cancelled.fetch_or(progress.0(report).is_break(), Relaxed);
+        Some(result)
+    };
+    #[cfg(feature = "parallel")]
+    let results: Option<Vec<R>> = jobs.par_iter().with_max_len(1).map(run_one).collect();
+    #[cfg(not(feature = "parallel"))]
+    let results: Option<Vec<R>> = jobs.iter().map(run_one).collect();
+    results.ok_or_else(|| Error::new(ErrorKind::Cancelled, "cancelled"))
+}

@@ -1,0 +1,46 @@
+//! The vocabulary of `dtsm`, and the traits that join its crates.
+//!
+//! Times are in years and rates are continuously compounded decimals throughout.
+
+mod cash_flows;
+mod changes;
+pub mod check;
+mod curve;
+mod date;
+pub mod derivative;
+mod dynamics;
+mod error;
+mod estimator;
+mod exp_poly;
+mod gaussian;
+#[doc(hidden)]
+pub mod internal;
+pub mod limits;
+mod loadings;
+mod model;
+mod panel;
+mod parameter;
+mod progress;
+mod resample;
+mod scalar;
+mod state_space;
+mod timeline;
+
+pub use cash_flows::{CashFlows, Payment};
+pub use changes::SlopeAdjustedChanges;
+pub use curve::{Curve, interpolation_matrix};
+pub use date::Date;
+pub use dynamics::{Dynamics, Sde, Var};
+pub use error::{Error, ErrorKind, Result};
+pub use estimator::{Estimator, FactorRisk};
+pub use exp_poly::{ExpPoly, Term};
+pub use gaussian::{Gaussian, covariance_root};
+pub use loadings::{ForwardBasis, Loadings};
+pub use model::{GaussianModel, NoiseFloor};
+pub use nalgebra;
+pub use panel::Panel;
+pub use parameter::{Parameter, unpack};
+pub use progress::{Progress, ProgressCallback};
+pub use scalar::Scalar;
+pub use state_space::{Start, StateSpace};
+pub use timeline::{Frequency, Step, TimeSteps};

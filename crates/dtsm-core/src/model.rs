@@ -1,0 +1,44 @@
+use crate::{Panel, Parameter, Result, Scalar, StateSpace};
+
+/// The least variance that measurement noise may have. Without one, a likelihood can run off to
+/// fit a single maturity exactly.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum NoiseFloor {
+    /// A share of each maturity's sample variance.
+    ShareOfVariance(f64),
+    /// A standard deviation, in the units of the yields.
+    StandardDeviation(f64),
+}
+
+/// A linear Gaussian model of yields, for estimation by the Kalman filter.
+///
+/// Two methods are required. They are generic over [`Scalar`], which gives exact gradients with
+/// no derivative written by hand.
+pub trait GaussianModel: Send + Sync + 'static {
+    /// The parameters, in the order in which the other methods take their values.
+    fn parameters(&self) -> Vec<Parameter>;
+
+    /// The state space at these `values` of the parameters, with a row of loadings for each
+    /// maturity. A maturity may be zero.
+    ///
+    /// # Errors
+    /// [`Error::inadmissible`](crate::Error::inadmissible) makes a search step back. Any other
+    /// error ends the fit and reaches its caller.
+    fn state_space<T: Scalar>(&self, values: &[T], maturities: &[f64]) -> Result<StateSpace<T>>;
+
+    /// Values at which to start searches, most promising first. The default combines each
+    /// parameter's own [starts](Parameter::starts).
+    ///
+    /// # Errors
+    /// If the history cannot suggest any.
+    fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>> {
+        let _ = history;
+        Ok(Parameter::start_grid(&self.parameters()))
+    }
+
+    /// The floor on measurement noise. The default is a standard deviation of 0.01 basis point.
+    fn noise_floor(&self) -> NoiseFloor {
+        NoiseFloor::StandardDeviation(1e-6)
+    }
+}

@@ -1,0 +1,195 @@
+use std::ops::{Range, RangeBounds};
+use std::sync::Arc;
+
+use nalgebra::DMatrix;
+
+use crate::curve::check_grid;
+use crate::{Curve, Date, Error, Result, check, limits};
+
+/// A history of zero-coupon yields, by date and maturity. Any yield may be missing, but every
+/// date has at least one. Cloning is cheap.
+///
+/// ```
+/// use dtsm_core::{Date, Panel};
+///
+/// let rows = [
+///     (Date::new(2024, 1, 3)?, [Some(0.048), Some(0.039)]),
+///     (Date::new(2024, 1, 10)?, [None, Some(0.040)]),
+/// ];
+/// let history = Panel::from_rows(&[1.0, 10.0], rows)?;
+/// assert_eq!(history.last_curve().yields(), [0.040]);
+/// # Ok::<(), dtsm_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Panel {
+    dates: Arc<[Date]>,
+    maturities: Arc<[f64]>,
+    /// NaN marks a missing yield, and never leaves this file.
+    yields: Arc<DMatrix<f64>>,
+}
+
+impl Panel {
+    /// A complete panel, with a row of `yields` for each date and a column for each maturity.
+    ///
+    /// # Errors
+    /// As for [`Panel::from_rows`].
+    pub fn new(dates: &[Date], maturities: &[f64], yields: &DMatrix<f64>) -> Result<Self> {
+        check::count("rows of yields, one for each date", yields.nrows(), dates.len())?;
+        let row = |date| (0..yields.ncols()).map(move |column| Some(yields[(date, column)]));
+        Self::from_rows(maturities, dates.iter().enumerate().map(|(t, &date)| (date, row(t))))
+    }
+
+    /// A panel from each date's yields. Dates and maturities may come in any order, and a date
+    /// with no yield is dropped.
+    ///
+    /// # Errors
+    /// If there is no yield at all, a yield is not finite, a row has the wrong length, a maturity
+    /// is negative, or a date or a maturity is repeated.
+    pub fn from_rows<R: IntoIterator<Item = Option<f64>>>(
+        maturities: &[f64],
+        rows: impl IntoIterator<Item = (Date, R)>,
+    ) -> Result<Self> {
+        let width = maturities.len();
+        check::at_most("maturities", width, limits::MATURITIES)?;
+        let mut columns: Vec<usize> = (0..width).collect();
+        columns.sort_by(|&a, &b| maturities[a].total_cmp(&maturities[b]));
+        let sorted: Vec<f64> = columns.iter().map(|&column| maturities[column]).collect();
+        check_grid(&sorted)?;
+
+        let (mut starts, mut cells) = (Vec::new(), Vec::new());
+        for (date, row) in rows {
+            let start = cells.len();
+            for cell in row.into_iter().take(width + 1) {
+                check::finite("a yield", &cell).map_err(|error| error.context(date))?;
+                cells.push(cell.unwrap_or(f64::NAN));
+            }
+            check::count("yields", cells.len() - start, width).map_err(|e| e.context(date))?;
+            if cells[start..].iter().all(|cell| cell.is_nan()) {
+                cells.truncate(start);
+            } else {
+                starts.push((date, start));
+            }
+        }
+        check::at_least("dates with a yield", starts.len(), 1)?;
+        starts.sort_unstable();
+        if let Some(pair) = starts.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(Error::invalid_input(format!("the date {} appears twice", pair[0].0)));
+        }
+        let yields = DMatrix::from_fn(starts.len(), width, |t, j| cells[starts[t].1 + columns[j]]);
+        let dates = starts.into_iter().map(|(date, _)| date).collect();
+        Ok(Self { dates, maturities: sorted.into(), yields: Arc::new(yields) })
+    }
+
+    /// The dates, ascending. There is at least one.
+    pub fn dates(&self) -> &[Date] {
+        &self.dates
+    }
+
+    /// The last date.
+    pub fn last_date(&self) -> Date {
+        self.dates[self.dates.len() - 1]
+    }
+
+    /// The maturities, ascending. There is at least one.
+    pub fn maturities(&self) -> &[f64] {
+        &self.maturities
+    }
+
+    /// The yield at an index of date and of maturity, unless it is missing or out of range.
+    #[inline]
+    pub fn get(&self, date: usize, maturity: usize) -> Option<f64> {
+        self.yields.get((date, maturity)).copied().filter(|value| !value.is_nan())
+    }
+
+    /// The yields on the date of this index, by maturity.
+    pub fn row(&self, date: usize) -> impl Iterator<Item = Option<f64>> + '_ {
+        (0..self.maturities.len()).map(move |maturity| self.get(date, maturity))
+    }
+
+    /// The yields at the maturity of this index, by date.
+    pub fn column(&self, maturity: usize) -> impl Iterator<Item = Option<f64>> + '_ {
+        (0..self.dates.len()).map(move |date| self.get(date, maturity))
+    }
+
+    /// The curve on each date, through the yields that it has.
+    pub fn curves(&self) -> impl ExactSizeIterator<Item = Curve> + DoubleEndedIterator + '_ {
+        (0..self.dates.len()).map(|date| self.curve(date))
+    }
+
+    /// The curve on a date, if the panel has that date.
+    pub fn curve_on(&self, date: Date) -> Option<Curve> {
+        self.dates.binary_search(&date).ok().map(|index| self.curve(index))
+    }
+
+    /// The curve on the last date.
+    pub fn last_curve(&self) -> Curve {
+        self.curve(self.dates.len() - 1)
+    }
+
+    fn curve(&self, date: usize) -> Curve {
+        let quoted = self.row(date).zip(self.maturities()).filter_map(|(y, &m)| Some((m, y?)));
+        let (maturities, yields) = quoted.unzip();
+        Curve::from_checked(maturities, yields)
+    }
+
+    /// The part of the history in a range of dates, such as `from..=to` or `..=to`.
+    ///
+    /// # Errors
+    /// If no date lies in the range.
+    pub fn between(&self, range: impl RangeBounds<Date>) -> Result<Self> {
+        let from_start = (range.start_bound(), std::ops::Bound::Unbounded);
+        let first = self.dates.partition_point(|date| !from_start.contains(date));
+        let count = self.dates[first..].partition_point(|date| range.contains(date));
+        if count == 0 {
+            return Err(Error::insufficient_data(format!(
+                "no date lies in the range asked for; the yields run from {} to {}",
+                self.dates[0],
+                self.last_date()
+            )));
+        }
+        Ok(self.slice(first..first + count))
+    }
+
+    fn slice(&self, range: Range<usize>) -> Self {
+        let yields = Arc::new(self.yields.rows_range(range.clone()).into_owned());
+        Self { dates: self.dates[range].into(), maturities: self.maturities.clone(), yields }
+    }
+
+    /// Only these maturities, each matched to within a day.
+    ///
+    /// # Errors
+    /// If the panel lacks one, or they have no yield.
+    pub fn select(&self, maturities: &[f64]) -> Result<Self> {
+        check::maturities(maturities)?;
+        let find = |&wanted: &f64| {
+            let distance = |&column: &usize| (self.maturities[column] - wanted).abs();
+            let nearest =
+                (0..self.maturities.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            nearest.filter(|column| distance(column) < 1.0 / 365.0).ok_or_else(|| {
+                Error::invalid_input(format!(
+                    "there is no maturity of {wanted:.4} years, only {:.4?}",
+                    self.maturities
+                ))
+            })
+        };
+        let columns = maturities.iter().map(find).collect::<Result<Vec<_>>>()?;
+        let kept: Vec<f64> = columns.iter().map(|&column| self.maturities[column]).collect();
+        let row = |t| columns.iter().map(move |&column| self.get(t, column));
+        Self::from_rows(&kept, self.dates.iter().enumerate().map(|(t, &date)| (date, row(t))))
+    }
+
+    /// The given rows under new, ascending dates. There must be at least one.
+    pub(crate) fn relabel(&self, picks: &[(Date, usize)]) -> Self {
+        let yields = Arc::new(self.yields.select_rows(picks.iter().map(|(_, row)| row)));
+        let dates = picks.iter().map(|&(date, _)| date).collect();
+        Self { dates, maturities: self.maturities.clone(), yields }
+    }
+}
+
+impl PartialEq for Panel {
+    fn eq(&self, other: &Self) -> bool {
+        self.dates == other.dates
+            && self.maturities == other.maturities
+            && (0..self.maturities.len()).all(|j| self.column(j).eq(other.column(j)))
+    }
+}

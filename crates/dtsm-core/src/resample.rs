@@ -1,0 +1,60 @@
+use crate::{Date, Error, Panel, Result};
+
+const WEDNESDAY: u32 = 3;
+
+impl Panel {
+    /// Wednesdays. One without quotes takes the last of the six days before it, and none is
+    /// later than the panel's last date.
+    ///
+    /// # Errors
+    /// If the panel reaches no Wednesday.
+    pub fn weekly(&self) -> Result<Self> {
+        let mut picks: Vec<(Date, usize)> = Vec::new();
+        for (row, date) in self.dates().iter().enumerate() {
+            let wednesday = date.add_days(((WEDNESDAY + 7 - date.weekday()) % 7).into())?;
+            if wednesday <= self.last_date() {
+                picks.pop_if(|last| last.0 == wednesday);
+                picks.push((wednesday, row));
+            }
+        }
+        if picks.is_empty() {
+            return Err(Error::insufficient_data("too few dates: they reach no Wednesday"));
+        }
+        Ok(self.relabel(&picks))
+    }
+
+    /// The last date of each month.
+    #[must_use]
+    pub fn monthly(&self) -> Self {
+        let mut picks: Vec<(Date, usize)> = Vec::new();
+        for (row, &date) in self.dates().iter().enumerate() {
+            picks.pop_if(|last| date.months_since(last.0) == 0);
+            picks.push((date, row));
+        }
+        self.relabel(&picks)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn panel(days: &[&str]) -> Panel {
+        let rows = days.iter().zip(0..).map(|(d, i)| (d.parse().unwrap(), [Some(f64::from(i))]));
+        Panel::from_rows(&[1.0], rows).unwrap()
+    }
+
+    #[test]
+    fn a_holiday_takes_the_last_earlier_quote() {
+        let daily = panel(&["2019-12-18", "2019-12-23", "2019-12-24", "2019-12-26", "2019-12-31"]);
+        let weekly = daily.weekly().unwrap();
+        assert_eq!(format!("{:?}", weekly.dates()), "[2019-12-18, 2019-12-25]");
+        assert_eq!(weekly.column(0).collect::<Vec<_>>(), [Some(0.0), Some(2.0)]);
+    }
+
+    #[test]
+    fn a_month_keeps_its_last_date() {
+        let monthly = panel(&["2020-01-02", "2020-01-31", "2020-02-28", "2021-02-01"]).monthly();
+        assert_eq!(format!("{:?}", monthly.dates()), "[2020-01-31, 2020-02-28, 2021-02-01]");
+    }
+}

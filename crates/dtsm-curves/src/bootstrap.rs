@@ -1,0 +1,132 @@
+use dtsm_core::{Curve, Error, Result, check};
+
+/// The longest maturity that is quoted as a bill, with room for 26 weeks and 183 days.
+const LONGEST_BILL: f64 = 0.505;
+
+/// Par yields on one date. They are not zero yields, and become a [`Curve`] by bootstrapping.
+///
+/// Maturities up to six months are bills at simple interest. Longer ones are bonds with
+/// half-yearly coupons that are worth their face value.
+///
+/// ```
+/// let zeros = dtsm_curves::ParCurve::new([(0.5, 0.04), (10.0, 0.04)])?.bootstrap()?;
+/// assert!((zeros.yield_at(10.0)? - 2.0 * 1.02_f64.ln()).abs() < 1e-14);
+/// # Ok::<(), dtsm_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct ParCurve(Curve);
+
+impl ParCurve {
+    /// From `(maturity, par yield)` points in any order.
+    ///
+    /// # Errors
+    /// If there is no point, a value is not finite, or a maturity is negative or repeated.
+    pub fn new(points: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
+        Curve::new(points).map(Self)
+    }
+
+    /// The zero yields at the same maturities that, interpolated linearly, reprice every quote.
+    ///
+    /// # Errors
+    /// If no positive price of the last payment can reprice a quote.
+    pub fn bootstrap(&self) -> Result<Curve> {
+        let mut zeros: Vec<(f64, f64)> = Vec::with_capacity(self.0.maturities().len());
+        for (&maturity, &rate) in self.0.maturities().iter().zip(self.0.yields()) {
+            let zero = match maturity {
+                0.0 => rate,
+                ..LONGEST_BILL => (rate * maturity).ln_1p() / maturity,
+                _ => bond_zero(&zeros, maturity, rate),
+            };
+            check::finite("a yield", [&zero]).map_err(|_| {
+                let quote = format!("the par yield of {rate} at {maturity} years");
+                Error::invalid_input(format!("no zero yield reprices {quote}"))
+            })?;
+            zeros.push((maturity, zero));
+        }
+        Curve::new(zeros)
+    }
+}
+
+/// The zero yield at `maturity` that prices a bond at par, given the shorter `zeros`; or NaN.
+fn bond_zero(zeros: &[(f64, f64)], maturity: f64, coupon: f64) -> f64 {
+    // A payment's yield is `known + share · unknown`.
+    let split = |time: f64| match (zeros.partition_point(|zero| zero.0 < time), zeros) {
+        (_, []) => (0.0, 1.0),
+        (0, _) => (zeros[0].1, 0.0),
+        (right, _) => {
+            let (from, left) = zeros[right - 1];
+            let to = zeros.get(right).map_or(maturity, |zero| zero.0);
+            let share = (time - from) / (to - from);
+            match zeros.get(right) {
+                Some(&(_, right)) => (left + share * (right - left), 0.0),
+                None => ((1.0 - share) * left, share),
+            }
+        }
+    };
+    let (mut settled, mut open) = (0.0, Vec::new());
+    for periods in 0..(2.0 * maturity - 1e-9).ceil() as usize {
+        let time = maturity - 0.5 * periods as f64;
+        let (known, share) = split(time);
+        let amount = coupon * time.min(0.5) + if periods == 0 { 1.0 } else { 0.0 };
+        let value = amount * (-time * known).exp();
+        if share == 0.0 {
+            settled += value;
+        } else {
+            open.push((value, time * share));
+        }
+    }
+    // Newton's method on the logarithm of the price, which is nearly linear in the yield.
+    let mut zero = coupon;
+    for _ in 0..50 {
+        let (mut price, mut slope) = (0.0, 0.0);
+        for &(value, exposure) in &open {
+            let discounted = value * (-exposure * zero).exp();
+            price += discounted;
+            slope += discounted * exposure;
+        }
+        let step = (price / (1.0 - settled)).ln() * price / slope;
+        zero += step;
+        // The error left is of the order of the step squared.
+        if step.abs() * maturity < 1e-8 {
+            return zero;
+        }
+    }
+    f64::NAN
+}
+
+#[cfg(test)]
+mod tests {
+    use dtsm_core::CashFlows;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn zeros_reprice_their_par_bonds(
+            level in -0.01..0.12f64,
+            bumps in prop::collection::vec(-0.002..0.002f64, 9),
+            shortest in 0..5usize,
+        ) {
+            let maturities = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 30.0];
+            let quotes: Vec<_> = (shortest..9).map(|i| (maturities[i], level + bumps[i])).collect();
+            let zeros = ParCurve::new(quotes.clone())?.bootstrap()?;
+            for (maturity, rate) in quotes {
+                let security = match maturity {
+                    ..=0.5 => CashFlows::new([(maturity, 1.0 + rate * maturity)])?,
+                    _ => CashFlows::coupon_bond(maturity, rate, 2)?,
+                };
+                prop_assert!((security.present_value(&zeros)? - 1.0).abs() < 1e-12);
+            }
+        }
+    }
+
+    #[test]
+    fn coupons_worth_more_than_par_are_an_error() {
+        let error = ParCurve::new([(10.0, 0.01), (11.0, 0.5)]).unwrap().bootstrap().unwrap_err();
+        assert!(error.to_string().contains("no zero yield reprices"), "{error}");
+    }
+}

@@ -1,0 +1,17 @@
+//! The shapes of yield curves, and zero yields from par quotes.
+//!
+//! ```
+//! use dtsm_curves::{NelsonSiegel, ParametricCurve};
+//!
+//! let curve = ParametricCurve::new(NelsonSiegel, &[0.6], &[0.05, -0.02, 0.01])?;
+//! assert!((curve.yield_at(0.0)? - 0.03).abs() < 1e-15);
+//! # Ok::<(), dtsm_core::Error>(())
+//! ```
+
+mod bootstrap;
+mod parametric;
+mod shapes;
+
+pub use bootstrap::ParCurve;
+pub use parametric::ParametricCurve;
+pub use shapes::*;

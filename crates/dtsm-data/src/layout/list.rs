@@ -1,0 +1,113 @@
+//! Tables whose columns are known by their names: yields in long form, cash flows and bonds.
+
+use dtsm_core::Result;
+
+use super::header::{guess_unit, snap};
+use super::is_number;
+use crate::cell::{maturity, mentions, number, words};
+use crate::grid::Grid;
+
+pub(crate) const MATURITY: &str = "maturit*|tenor*|term|ttm|tau|laufzeit*|restlaufzeit*|fälligkeit|échéance*|echeance*|plazo|vencimiento|scadenza|looptijd|löptid|prazo|年限|期間|残存|満期";
+pub(crate) const RATE: &str = "yield*|rate|rates|zero|spot|par|value|rendite*|zins*|wert|taux|rendement*|valeur|rendimiento|tipo|tasa|valor|tasso|rendimento|rente|ränta|利回り|金利";
+
+/// The names of a table's columns.
+pub(crate) struct Names<'a> {
+    grid: &'a Grid,
+    row: Option<usize>,
+    words: Vec<String>,
+}
+
+impl<'a> Names<'a> {
+    /// The nearest row above `first` that has more than one cell of text and is not just units.
+    pub(crate) fn above(grid: &'a Grid, first: usize) -> Self {
+        let named =
+            |row: usize| grid.row(row).filter(|cell| cell.contains(char::is_alphabetic)).count();
+        let rows: Vec<usize> =
+            (first.saturating_sub(3)..first).rev().filter(|&row| named(row) > 1).collect();
+        let text = |column| {
+            rows.iter().fold(String::new(), |text, &row| text + grid.cell(row, column) + " ")
+        };
+        let words = (0..grid.columns().min(2000)).map(|column| words(&text(column))).collect();
+        Self { grid, row: rows.first().copied(), words }
+    }
+
+    pub(crate) fn exist(&self) -> bool {
+        self.row.is_some()
+    }
+
+    pub(crate) fn width(&self) -> Option<usize> {
+        self.row.map(|row| self.grid.width(row))
+    }
+
+    pub(crate) fn words(&self, column: usize) -> &str {
+        self.words.get(column).map_or("", String::as_str)
+    }
+
+    /// The columns whose name mentions one of the phrases.
+    pub(crate) fn all(&self, phrases: &'a str) -> impl Iterator<Item = usize> {
+        (0..self.words.len()).filter(move |&column| mentions(&self.words[column], phrases))
+    }
+
+    /// The one column of numbers, other than `taken`, that is named so or is the only one.
+    pub(crate) fn values(
+        &self,
+        rows: &[usize],
+        phrases: &'a str,
+        taken: &[usize],
+        what: &str,
+    ) -> Result<usize> {
+        let numeric = |column: &usize| {
+            !taken.contains(column)
+                && rows.iter().any(|&row| is_number(self.grid.cell(row, *column)))
+        };
+        let mut found: Vec<usize> = self.all(phrases).filter(numeric).collect();
+        if found.is_empty() {
+            found = (0..self.words.len()).filter(numeric).collect();
+        }
+        match found[..] {
+            [column] => Ok(column),
+            [] => Err(dtsm_core::Error::invalid_input(format!("no column holds {what}"))),
+            [first, second, ..] => Err(crate::ambiguous(format!(
+                "columns {} and {} may both hold {what}; keep one",
+                first + 1,
+                second + 1
+            ))),
+        }
+    }
+}
+
+/// The maturities in a column, where bare numbers are in the unit that its name gives. Without
+/// one they are years, unless `guess` lets their pattern say months.
+pub(crate) fn maturities(
+    grid: &Grid,
+    rows: &[usize],
+    column: usize,
+    name: &str,
+    guess: bool,
+) -> Result<Vec<f64>> {
+    let bare = |row: usize| number::parse(grid.cell(row, column), None);
+    let per_year = match maturity::unit_named_in(name) {
+        Some(unit) => unit,
+        None if guess && rows.iter().all(|&row| bare(row).is_some()) => guess_unit(
+            rows.iter().filter_map(|&row| bare(row)),
+            "write them like 3m or 10y, or name the unit in the header",
+        )?,
+        None => 1.0,
+    };
+    let mut known = std::collections::HashMap::new();
+    let read = |&row: &usize| {
+        let text = grid.cell(row, column);
+        let years = known.entry(text).or_insert_with(|| match bare(row) {
+            Some(number) => dtsm_core::check::years("a maturity", number / per_year)
+                .map(|()| snap(number / per_year)),
+            None => maturity::parse_maturity(text).or_else(|error| {
+                maturity::named_in(text)
+                    .filter(|_| !text.starts_with('-'))
+                    .map(|named| named.years)
+                    .ok_or(error)
+            }),
+        });
+        years.clone().map_err(|error| error.context(grid.place(row, column)))
+    };
+    rows.iter().map(read).collect()
+}

@@ -1,0 +1,34 @@
+//! Reads yields and cash flows from files as people have them, and returns them as quoted.
+//!
+//! It recognises forms, not publishers. Where a file has two readings it stops, with an error of
+//! kind [`Ambiguous`](dtsm_core::ErrorKind::Ambiguous) that names the option that settles it.
+//!
+//! ```
+//! use dtsm_data::{Reader, Source};
+//!
+//! let file = Source::bytes("zinsen.csv", "Datum;1 Jahr;10 Jahre\n31.01.2024;3,25;2,17\n");
+//! let quotes = Reader::new().quotes(&[file])?;
+//! assert_eq!(quotes.maturities(), [1.0, 10.0]);
+//! assert_eq!(quotes.get(0, 0), Some(0.0325));
+//! # Ok::<(), dtsm_core::Error>(())
+//! ```
+
+mod cell;
+mod grid;
+mod layout;
+pub mod limits;
+mod quotes;
+mod reader;
+mod source;
+
+pub use cell::date::DateOrder;
+pub use cell::maturity::parse_maturity;
+pub use cell::number::DecimalMark;
+pub use layout::units::Units;
+pub use quotes::{Duplicates, QuoteKind, Quotes};
+pub use reader::Reader;
+pub use source::Source;
+
+fn ambiguous(message: impl Into<String>) -> dtsm_core::Error {
+    dtsm_core::Error::new(dtsm_core::ErrorKind::Ambiguous, message)
+}

@@ -1,0 +1,127 @@
+mod cash_flows;
+mod panels;
+
+use dtsm_core::{Error, Result};
+
+use crate::grid::Grid;
+use crate::{DateOrder, DecimalMark, Duplicates, QuoteKind, Source, Units};
+
+/// Reads files, detecting whatever its options do not settle.
+///
+/// Each option has a command-line flag of the same name, which is how errors refer to it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Reader {
+    pub(crate) units: Option<Units>,
+    pub(crate) kind: Option<QuoteKind>,
+    pub(crate) columns: Option<Vec<Option<f64>>>,
+    pub(crate) date_order: Option<DateOrder>,
+    decimal_mark: Option<DecimalMark>,
+    duplicates: Duplicates,
+    sheet: Option<String>,
+}
+
+impl Reader {
+    /// A reader that detects everything.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the units of rates (`--units`).
+    #[must_use]
+    pub fn units(self, units: Units) -> Self {
+        Self { units: Some(units), ..self }
+    }
+
+    /// Takes every rate to be of this kind (`--quotes`).
+    #[must_use]
+    pub fn quote_kind(self, kind: QuoteKind) -> Self {
+        Self { kind: Some(kind), ..self }
+    }
+
+    /// Gives the maturity of each column of numbers, in place of the header's; `None` skips a
+    /// column (`--columns`).
+    #[must_use]
+    pub fn columns(self, maturities: impl IntoIterator<Item = impl Into<Option<f64>>>) -> Self {
+        Self { columns: Some(maturities.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Sets the order of day and month (`--date-order`).
+    #[must_use]
+    pub fn date_order(self, order: DateOrder) -> Self {
+        Self { date_order: Some(order), ..self }
+    }
+
+    /// Sets the decimal mark of amounts (`--decimal-mark`). Rates never need it.
+    #[must_use]
+    pub fn decimal_mark(self, mark: DecimalMark) -> Self {
+        Self { decimal_mark: Some(mark), ..self }
+    }
+
+    /// Sets what to do with two values for one date and maturity (`--duplicates`).
+    #[must_use]
+    pub fn duplicates(self, duplicates: Duplicates) -> Self {
+        Self { duplicates, ..self }
+    }
+
+    /// Reads the sheet of this name from a workbook (`--sheet`).
+    #[must_use]
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// What `read` makes of each table in a file that it can read, with the name of its sheet.
+    /// If it can read none, the error is that of the largest.
+    fn tables<T>(
+        &self,
+        source: &Source,
+        read: impl Fn(&mut Grid) -> Result<T>,
+    ) -> Result<Vec<(Option<String>, T)>> {
+        let mut grids = source.grids()?;
+        let names: Vec<String> = grids.iter().filter_map(|grid| grid.sheet.clone()).collect();
+        if let (Some(wanted), false) = (&self.sheet, names.is_empty()) {
+            grids.retain(|grid| {
+                grid.sheet
+                    .as_ref()
+                    .is_some_and(|name| name.trim().eq_ignore_ascii_case(wanted.trim()))
+            });
+            if grids.is_empty() {
+                return Err(Error::invalid_input(format!(
+                    "there is no sheet {wanted:?}, only {names:?}"
+                )));
+            }
+        }
+        let (mut tables, mut failure) =
+            (Vec::new(), (0, Error::insufficient_data("the file is empty")));
+        for mut grid in grids.into_iter().filter(|grid| grid.rows() > 0) {
+            let size = (0..grid.rows().min(200))
+                .flat_map(|row| grid.row(row))
+                .filter(|cell| crate::layout::is_number(cell))
+                .count()
+                + 1;
+            match read(&mut grid) {
+                Ok(table) => tables.push((grid.sheet, table)),
+                // An unreadable cell must not make another sheet the answer.
+                Err(error) if error.to_string().starts_with("sheet") && size > 10 => {
+                    return Err(error);
+                }
+                Err(error) if size > failure.0 => failure = (size, error),
+                Err(_) => {}
+            }
+        }
+        if tables.is_empty() { Err(failure.1) } else { Ok(tables) }
+    }
+
+    /// What `read` makes of the one table in a file that it can read.
+    fn only_table<T>(&self, source: &Source, read: impl Fn(&mut Grid) -> Result<T>) -> Result<T> {
+        let table = self.tables(source, read).and_then(|mut tables| match tables.len() {
+            1 => Ok(tables.remove(0).1),
+            _ => Err(several_sheets(&tables)),
+        });
+        table.map_err(|error| error.context(source.name().display()))
+    }
+}
+
+fn several_sheets<T>(tables: &[(Option<String>, T)]) -> Error {
+    let names: Vec<&String> = tables.iter().filter_map(|table| table.0.as_ref()).collect();
+    crate::ambiguous(format!("the sheets {names:?} could all be meant; choose one with --sheet"))
+}

@@ -1,0 +1,71 @@
+//! Maximum-likelihood factor analysis, of yields or of their slope-adjusted changes. It works on
+//! the sample's mean and scatter, so a step's cost is free of the number of dates.
+
+mod changes;
+mod concentrated;
+mod density;
+mod fit;
+mod hjm;
+mod observations;
+mod shape;
+
+use std::sync::Arc;
+
+use dtsm_core::{Estimator, Loadings, Panel, Result};
+
+use crate::search::{Options, search_options};
+pub use changes::{ChangeAnalysis, NoArbitrageTest};
+use concentrated::Structure;
+pub use fit::FactorFit;
+pub use hjm::Discretization;
+use observations::Observations;
+
+/// Factor analysis of yields: y = μ + Bf + ε, with a free mean and independent errors.
+///
+/// It uses the dates on which every maturity is observed. Each error's variance is at least 10⁻⁴
+/// of its maturity's.
+#[derive(Clone, Debug)]
+pub struct FactorAnalysis {
+    structure: Structure,
+    options: Options,
+}
+
+impl FactorAnalysis {
+    /// Free loadings on this many uncorrelated factors.
+    pub fn unrestricted(factors: usize) -> Self {
+        Self { structure: Structure::Free(factors), options: Options::default() }
+    }
+
+    /// The loadings of a shape, on factors with a free covariance.
+    pub fn with_shape(shape: impl Loadings) -> Self {
+        Self { structure: Structure::Shaped(Arc::new(shape)), options: Options::default() }
+    }
+
+    search_options!();
+
+    /// The shape's parameters, without the noise.
+    pub fn parameters(&self) -> Vec<dtsm_core::Parameter> {
+        self.structure.parameters()
+    }
+
+    /// Estimates the model.
+    ///
+    /// # Errors
+    /// If there are too few complete dates, no more maturities than factors, or constant yields,
+    /// or an option names no parameter.
+    pub fn fit(&self, history: &Panel) -> Result<FactorFit> {
+        concentrated::fit(Observations::levels(history)?, &self.structure, &self.options)
+    }
+}
+
+impl Estimator for FactorAnalysis {
+    type Fit = FactorFit;
+
+    fn estimate(&self, history: &Panel) -> Result<FactorFit> {
+        concentrated::fit(
+            Observations::levels(history)?,
+            &self.structure,
+            &self.options.without_standard_errors(),
+        )
+    }
+}

@@ -1,0 +1,316 @@
+use std::sync::Arc;
+
+use dtsm_core::SlopeAdjustedChanges;
+use dtsm_core::internal::Span;
+use dtsm_core::nalgebra::DMatrix;
+use dtsm_core::{
+    Error, Estimator, FactorRisk, Loadings, Panel, Parameter, Result, Scalar, interpolation_matrix,
+};
+use dtsm_stats::ChiSquareTest;
+
+use super::concentrated::{self, Structure};
+use super::fit::{FactorFit, Factors};
+use super::hjm::{Changes, Discretization, Hjm};
+use super::observations::Observations;
+use super::shape::AnyLoadings;
+use crate::information::precision;
+use crate::search::{Coordinates, Options, Search, search_options};
+
+const CLIMBS: usize = 4;
+
+/// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NoArbitrageTest {
+    /// The likelihood-ratio test.
+    pub likelihood_ratio: ChiSquareTest,
+    /// The Wald test, which needs only the fit with a free mean.
+    pub wald: ChiSquareTest,
+    /// The maximum with a free mean.
+    pub free_log_likelihood: f64,
+    /// The maximum under no arbitrage.
+    pub restricted_log_likelihood: f64,
+}
+
+/// Factor analysis of [`SlopeAdjustedChanges`] under an HJM model with constant volatility and
+/// prices of risk. It takes each date's curve as it is, whatever its shape.
+#[derive(Clone, Debug)]
+pub struct ChangeAnalysis {
+    volatility: Structure,
+    hedging_shape: Option<Arc<dyn AnyLoadings>>,
+    discretization: Discretization,
+    restricted: bool,
+    options: Options,
+}
+
+impl ChangeAnalysis {
+    /// The model in which each column of `volatility` is the response of yields to one shock.
+    /// The mean is restricted to rule out arbitrage, with parameters `price_of_risk_1` and so on.
+    pub fn new(volatility: impl Loadings) -> Self {
+        let (hedging_shape, discretization, options) = Default::default();
+        Self {
+            volatility: Structure::Shaped(Arc::new(volatility)),
+            hedging_shape,
+            discretization,
+            restricted: true,
+            options,
+        }
+    }
+
+    /// Free volatilities for this many shocks, in Euler's form, with a free mean.
+    pub fn unrestricted(shocks: usize) -> Self {
+        let (hedging_shape, options) = Default::default();
+        Self {
+            volatility: Structure::Free(shocks),
+            hedging_shape,
+            discretization: Discretization::Euler,
+            restricted: false,
+            options,
+        }
+    }
+
+    search_options!();
+
+    /// The volatility's parameters and the prices of risk, without the noise.
+    pub fn parameters(&self) -> Vec<Parameter> {
+        let own = self.volatility.parameters();
+        let shocks = match &self.volatility {
+            Structure::Free(shocks) => (*shocks).min(dtsm_core::limits::STATES),
+            Structure::Shaped(volatility) => {
+                let shocks = |start: Vec<f64>| Some(volatility.at(&start, &[1.0]).ok()?.ncols());
+                Parameter::start_grid(&own).into_iter().find_map(shocks).unwrap_or(0)
+            }
+        };
+        own.into_iter()
+            .chain(Parameter::prices_of_risk(if self.restricted { shocks } else { 0 }))
+            .collect()
+    }
+
+    /// Chooses whether the mean is restricted to rule out arbitrage, or free.
+    #[must_use]
+    pub fn no_arbitrage(self, restricted: bool) -> Self {
+        Self { restricted, ..self }
+    }
+
+    /// Chooses the exact step or Euler's. Free volatilities always take Euler's.
+    #[must_use]
+    pub fn discretization(self, discretization: Discretization) -> Self {
+        Self { discretization, ..self }
+    }
+
+    /// Makes the fit's loadings those of `shape`, which should be consistent with the
+    /// volatility, in place of the volatilities themselves. The shape's parameters take the
+    /// estimates of the same names.
+    #[must_use]
+    pub fn hedging_shape(self, shape: impl Loadings) -> Self {
+        Self { hedging_shape: Some(Arc::new(shape)), ..self }
+    }
+
+    /// Estimates the model, and tests the restriction of no arbitrage.
+    ///
+    /// # Errors
+    /// If there are too few complete dates, no more maturities than shocks, or constant yields,
+    /// or an option names no parameter.
+    pub fn fit(&self, history: &Panel) -> Result<FactorFit> {
+        self.fit_changes(&SlopeAdjustedChanges::new(history)?)
+    }
+
+    /// The same, for changes that are already adjusted.
+    ///
+    /// # Errors
+    /// As for [`fit`](Self::fit).
+    pub fn fit_changes(&self, changes: &SlopeAdjustedChanges) -> Result<FactorFit> {
+        self.fit_with(Observations::changes(changes)?, &self.options, true)
+    }
+
+    fn fit_with(&self, data: Observations, options: &Options, test: bool) -> Result<FactorFit> {
+        let shocks = match &self.volatility {
+            Structure::Shaped(volatility) => {
+                let starts = Parameter::start_grid(&options.narrow_own(&volatility.parameters()));
+                return self.fit_volatility(
+                    &data,
+                    volatility,
+                    self.discretization,
+                    starts,
+                    options,
+                    test,
+                );
+            }
+            Structure::Free(shocks) => *shocks,
+        };
+        let mut free = concentrated::fit(data.clone(), &self.volatility, options)?;
+        if !(test || self.restricted) {
+            return Ok(free);
+        }
+        let volatility: Arc<dyn AnyLoadings> =
+            Arc::new(FreeVolatility { maturities: data.maturities.clone(), shocks });
+        let start =
+            [(free.loadings() / data.period.sqrt()).as_slice(), &free.summary().values()].concat();
+        let options = if self.restricted { options } else { &options.without_standard_errors() };
+        let mut fit = self.fit_volatility(
+            &data,
+            &volatility,
+            Discretization::Euler,
+            vec![start],
+            options,
+            test,
+        )?;
+        if self.restricted {
+            // Any rotation of the shocks fits equally well.
+            fit.summary.free_parameters -= shocks * (shocks - 1) / 2;
+            return Ok(fit);
+        }
+        free.no_arbitrage = fit.no_arbitrage;
+        Ok(free)
+    }
+
+    /// `starts` hold the volatility's values, and perhaps the noise.
+    fn fit_volatility(
+        &self,
+        data: &Observations,
+        volatility: &Arc<dyn AnyLoadings>,
+        form: Discretization,
+        starts: Vec<Vec<f64>>,
+        options: &Options,
+        test: bool,
+    ) -> Result<FactorFit> {
+        let mut hjm = Hjm::new(data, &**volatility, form);
+        let (shocks, starts) = complete_starts(&hjm, starts)?;
+        data.check_factors(shocks)?;
+        let noise = data.noise(&starts[0][hjm.own..])?;
+        let prices = Parameter::prices_of_risk(shocks);
+        let restricted = Coordinates::new(
+            volatility.parameters().into_iter().chain(prices).collect(),
+            &noise,
+            options,
+        )?;
+        let free =
+            Coordinates::new(volatility.parameters(), &noise, &options.without("price_of_risk_"))?;
+        let (mut free, mut restricted) = (Search::new(free), Search::new(restricted));
+
+        // The mean hardly moves the other estimates, so one search finds the peak for both.
+        let starts = free.shortlist(&mut hjm, starts, CLIMBS)?;
+        free.climb_from(&mut hjm, &starts)?;
+        let own = hjm.own;
+        if self.restricted || test {
+            let add_prices =
+                |values: Vec<f64>| [&values[..own], &vec![0.0; shocks], &values[own..]].concat();
+            let starts: Vec<_> = free.peak_values().map(add_prices).collect();
+            hjm.restricted = true;
+            restricted.climb_from(&mut hjm, &starts)?;
+        }
+        let mut no_arbitrage = None;
+        if test {
+            let values = restricted.best_values()?;
+            hjm.restricted = false;
+            free.climb_from(&mut hjm, &[[&values[..own], &values[own + shocks..]].concat()])?;
+            no_arbitrage = Some(test_no_arbitrage(&hjm, &free, &restricted)?);
+        }
+
+        hjm.restricted = self.restricted;
+        let (search, concentrated) =
+            if self.restricted { (restricted, 0) } else { (free, data.maturities.len()) };
+        let mut summary = search.summary(data.dates.len(), concentrated)?;
+        options.standard_errors.fill(&mut summary.estimates, &mut hjm, search.coordinates())?;
+        let values = summary.values();
+        let changes = hjm.changes(&values)?;
+        let shape = self.hedging_shape.as_ref().unwrap_or(volatility);
+        let decays = shape
+            .parameters()
+            .iter()
+            .map(|p| Ok(summary.estimate(p.name())?.value))
+            .collect::<Result<Vec<_>>>()?;
+        let mixing =
+            Span::new(&shape.at(&decays, &data.maturities)?, 1e-12).solve(&changes.loadings);
+        let factors = Factors::shaped(shape.clone(), &decays, data, &mixing)?;
+        let mut fit = FactorFit::new(
+            summary,
+            factors,
+            hjm.mean(&changes, hjm.split(&values).0),
+            data.clone(),
+        );
+        fit.no_arbitrage = no_arbitrage;
+        Ok(fit)
+    }
+}
+
+impl Estimator for ChangeAnalysis {
+    type Fit = FactorFit;
+
+    fn estimate(&self, history: &Panel) -> Result<FactorFit> {
+        let data = Observations::changes(&SlopeAdjustedChanges::new(history)?)?;
+        self.fit_with(data, &self.options.without_standard_errors(), false)
+    }
+}
+
+/// The number of shocks, and the admissible starts, each with a guess at the noise.
+fn complete_starts(hjm: &Hjm, starts: Vec<Vec<f64>>) -> Result<(usize, Vec<Vec<f64>>)> {
+    let (mut shocks, mut completed) =
+        (Err(Error::invalid_input("a parameter has no start")), Vec::new());
+    for mut start in starts {
+        let changes = hjm.changes(&start);
+        if let Ok(changes) = &changes {
+            if start.len() == hjm.own {
+                start.extend(hjm.data.residual_noise(&changes.premia));
+            }
+            completed.push(start);
+        }
+        shocks = shocks.or(changes.map(|changes| changes.premia.ncols()));
+    }
+    Ok((shocks?, completed))
+}
+
+fn test_no_arbitrage(hjm: &Hjm, free: &Search, restricted: &Search) -> Result<NoArbitrageTest> {
+    let values = free.best_values()?;
+    let Changes { loadings, convexity, premia } = hjm.changes(&values)?;
+    let root = precision(&loadings, hjm.split(&values).1)?.cholesky();
+    let root =
+        root.ok_or_else(|| Error::numerical("the covariance of the changes is singular"))?.unpack();
+    let gap = DMatrix::from_column_slice(
+        convexity.len(),
+        1,
+        (&hjm.data.scatter.mean - &convexity).as_slice(),
+    );
+    let unexplained = Span::new(&root.tr_mul(&premia), 1e-12).residual(&root.tr_mul(&gap));
+    let restrictions = convexity.len() + free.coordinates().len() - restricted.coordinates().len();
+    let (free, restricted) =
+        (free.summary(0, 0)?.log_likelihood, restricted.summary(0, 0)?.log_likelihood);
+    Ok(NoArbitrageTest {
+        likelihood_ratio: ChiSquareTest::likelihood_ratio(restricted, free, restrictions)?,
+        wald: ChiSquareTest::new(
+            hjm.data.count() * unexplained.norm_squared(),
+            premia.nrows() - premia.ncols(),
+        )?,
+        free_log_likelihood: free,
+        restricted_log_likelihood: restricted,
+    })
+}
+
+/// A free volatility at each maturity of a panel.
+struct FreeVolatility {
+    maturities: Vec<f64>,
+    shocks: usize,
+}
+
+impl Loadings for FreeVolatility {
+    fn parameters(&self) -> Vec<Parameter> {
+        let label = |&maturity| dtsm_core::internal::maturity_label(maturity);
+        let of_shock = |shock| {
+            self.maturities
+                .iter()
+                .map(move |m| Parameter::real(format!("volatility_{shock}_{}", label(m))))
+        };
+        (1..=self.shocks).flat_map(of_shock).collect()
+    }
+
+    fn loadings<T: Scalar>(&self, values: &[T], maturities: &[f64]) -> Result<DMatrix<T>> {
+        let weights = interpolation_matrix(&self.maturities, maturities)?;
+        Ok(DMatrix::from_fn(maturities.len(), self.shocks, |row, shock| {
+            let terms = values[shock * self.maturities.len()..].iter().zip(weights.row(row));
+            terms
+                .filter(|(_, weight)| **weight != 0.0)
+                .map(|(&value, &weight)| value * weight)
+                .sum()
+        }))
+    }
+}

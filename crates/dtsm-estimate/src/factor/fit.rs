@@ -1,0 +1,231 @@
+use std::fmt;
+use std::sync::Arc;
+
+use dtsm_core::internal::Span;
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Date, FactorRisk, Gaussian, Result, check, interpolation_matrix};
+
+use super::changes::NoArbitrageTest;
+use super::observations::Observations;
+use super::shape::AnyLoadings;
+use crate::scatter::{Scatter, whiten_rows};
+use crate::summary::{Summary, write_errors};
+
+#[derive(Clone, Debug)]
+pub(super) struct Factors {
+    loadings: DMatrix<f64>,
+    covariance: DMatrix<f64>,
+    /// The shape behind the loadings, and the values of its parameters.
+    shape: Option<(Arc<dyn AnyLoadings>, Vec<f64>)>,
+}
+
+impl Factors {
+    /// Uncorrelated factors, in order of the variance that they explain, each signed to raise
+    /// the longest yield.
+    pub(super) fn free(loadings: &DMatrix<f64>, data: &Observations) -> Self {
+        let standardized =
+            whiten_rows(loadings.clone(), data.scatter.variances().map(f64::sqrt).as_slice());
+        let mut order: Vec<usize> = (0..loadings.ncols()).collect();
+        order.sort_by(|&a, &b| {
+            standardized.column(b).norm().total_cmp(&standardized.column(a).norm())
+        });
+        let mut loadings = loadings.select_columns(&order);
+        loadings
+            .column_iter_mut()
+            .for_each(|mut column| column *= column[column.len() - 1].signum());
+        Self { loadings, covariance: DMatrix::identity(order.len(), order.len()), shape: None }
+    }
+
+    /// A shape's factors, with covariance `mixing · mixing′`.
+    pub(super) fn shaped(
+        shape: Arc<dyn AnyLoadings>,
+        values: &[f64],
+        data: &Observations,
+        mixing: &DMatrix<f64>,
+    ) -> Result<Self> {
+        let loadings = shape.at(values, &data.maturities)?;
+        Ok(Self {
+            loadings,
+            covariance: mixing * mixing.transpose(),
+            shape: Some((shape, values.to_vec())),
+        })
+    }
+}
+
+/// An estimated factor model, of yields or of their slope-adjusted changes. Its loadings are
+/// those of [`FactorRisk`]. It prints as a table of estimates and errors.
+#[derive(Clone, Debug)]
+pub struct FactorFit {
+    pub(super) summary: Summary,
+    pub(super) no_arbitrage: Option<NoArbitrageTest>,
+    factors: Factors,
+    mean: DVector<f64>,
+    noise: Vec<f64>,
+    data: Observations,
+}
+
+impl FactorFit {
+    pub(super) fn new(
+        mut summary: Summary,
+        factors: Factors,
+        mean: DVector<f64>,
+        data: Observations,
+    ) -> Self {
+        let noise = summary.values().split_off(summary.estimates.len() - data.maturities.len());
+        if data.dropped > 0 {
+            summary
+                .warnings
+                .push(format!("{} dates lack a maturity and were left out", data.dropped));
+        }
+        Self { summary, no_arbitrage: None, factors, mean, noise, data }
+    }
+
+    /// The estimates, their standard errors and the likelihood.
+    pub fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    /// For a model of changes, the tests of no arbitrage.
+    pub fn no_arbitrage(&self) -> Option<&NoArbitrageTest> {
+        self.no_arbitrage.as_ref()
+    }
+
+    /// The dates that were used.
+    pub fn dates(&self) -> &[Date] {
+        &self.data.dates
+    }
+
+    /// The mean at each maturity.
+    pub fn mean(&self) -> &DVector<f64> {
+        &self.mean
+    }
+
+    /// The standard deviation of each maturity's own error.
+    pub fn noise(&self) -> &[f64] {
+        &self.noise
+    }
+
+    /// The covariance of the factors.
+    pub fn factor_covariance(&self) -> &DMatrix<f64> {
+        &self.factors.covariance
+    }
+
+    /// Bartlett's (B′Ψ⁻¹B)⁻¹B′Ψ⁻¹, without forming B′Ψ⁻¹B.
+    fn score_weights(&self) -> DMatrix<f64> {
+        let span = Span::new(&whiten_rows(self.factors.loadings.clone(), &self.noise), 1e-12);
+        span.pseudo_inverse().map_with_location(|_, j, weight| weight / self.noise[j])
+    }
+
+    fn deviations(&self) -> DMatrix<f64> {
+        self.data.rows.map_with_location(|_, j, value| value - self.mean[j])
+    }
+
+    /// The factors on each date, in rows, by generalised least squares about the mean.
+    pub fn scores(&self) -> DMatrix<f64> {
+        self.deviations() * self.score_weights().transpose()
+    }
+
+    /// For each factor, in rows, the value weights on zero-coupon bonds that have a generalized
+    /// duration of one to it and none to the others, with the least idiosyncratic risk.
+    ///
+    /// # Errors
+    /// If a maturity is zero.
+    pub fn mimicking_portfolios(&self) -> Result<DMatrix<f64>> {
+        check::positive("a bond's maturity", self.data.maturities[0])?;
+        Ok(self.score_weights().map_with_location(|_, j, weight| weight / self.data.maturities[j]))
+    }
+
+    /// The share of each maturity's variance (in rows) that each factor explains, beyond what
+    /// the factors before it do.
+    pub fn variance_explained(&self) -> DMatrix<f64> {
+        let Factors { loadings, covariance, .. } = &self.factors;
+        let (mut rest, variances) = (covariance.clone(), self.data.scatter.variances());
+        let mut shares = DMatrix::zeros(loadings.nrows(), loadings.ncols());
+        for factor in 0..loadings.ncols() {
+            if rest[(factor, factor)] > 1e-12 * covariance[(factor, factor)] {
+                let shock = rest.column(factor) / rest[(factor, factor)].sqrt();
+                shares.set_column(
+                    factor,
+                    &(loadings * &shock).map(|size| size * size).component_div(&variances),
+                );
+                rest.ger(-1.0, &shock, &shock, 1.0);
+            }
+        }
+        shares
+    }
+
+    /// The root mean squared residual at each maturity, at the [`scores`](Self::scores).
+    pub fn rmse(&self) -> Vec<f64> {
+        let residuals = self.deviations() - self.scores() * self.factors.loadings.transpose();
+        residuals.column_iter().map(|column| column.norm() / self.data.count().sqrt()).collect()
+    }
+}
+
+impl FactorRisk for FactorFit {
+    fn maturities(&self) -> &[f64] {
+        &self.data.maturities
+    }
+
+    fn loadings(&self) -> DMatrix<f64> {
+        self.factors.loadings.clone()
+    }
+
+    fn idiosyncratic_variances(&self, horizon: f64) -> Result<DVector<f64>> {
+        check::years("the horizon", horizon)?;
+        let periods = if self.data.are_changes { horizon / self.data.period } else { 1.0 };
+        Ok(DVector::from_row_slice(&self.noise).map(|noise| noise * noise * periods))
+    }
+
+    fn factor_change(&self, horizon: f64) -> Result<Gaussian> {
+        check::years("the horizon", horizon)?;
+        let periods = horizon / self.data.period;
+        if self.data.are_changes {
+            return Gaussian::new(
+                self.score_weights() * &self.mean * periods,
+                &self.factors.covariance * periods,
+            );
+        }
+        // A model of levels is silent on dynamics, so its scores are taken to be a random walk.
+        let scores = self.scores();
+        let steps = Scatter::new(scores.rows_range(1..) - scores.rows_range(..scores.nrows() - 1));
+        Gaussian::new(
+            DVector::zeros(scores.ncols()),
+            steps.root.tr_mul(&steps.root) * (periods / steps.count as f64),
+        )
+    }
+
+    fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
+        check::maturities(maturities)?;
+        match &self.factors.shape {
+            Some((shape, values)) => shape.at(values, maturities),
+            None => {
+                Ok(interpolation_matrix(&self.data.maturities, maturities)?
+                    * &self.factors.loadings)
+            }
+        }
+    }
+
+    fn converged(&self) -> bool {
+        self.summary.converged
+    }
+}
+
+impl fmt::Display for FactorFit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.summary)?;
+        if let Some(NoArbitrageTest { likelihood_ratio: ratio, wald, .. }) = &self.no_arbitrage {
+            let (statistic, restrictions) = (ratio.statistic, ratio.degrees_of_freedom);
+            write!(
+                f,
+                "\nno arbitrage, {restrictions} restrictions: LR {statistic:.2} (p = {:.4}), ",
+                ratio.p_value
+            )?;
+            writeln!(f, "Wald {:.2} (p = {:.4})", wald.statistic, wald.p_value)?;
+        }
+        let shares = self.variance_explained().row_mean();
+        let shares: Vec<String> =
+            shares.iter().map(|share| format!("{:.2}%", 100.0 * share)).collect();
+        writeln!(f, "\nvariance explained by each factor: {}", shares.join(", "))?;
+        write_errors(f, &self.data.maturities, &self.rmse())
+    }
+}

@@ -1,0 +1,88 @@
+use dtsm_core::nalgebra::DMatrix;
+use dtsm_core::{Date, NoiseFloor, Panel, Result, SlopeAdjustedChanges, check};
+
+use crate::scatter::Scatter;
+use crate::search::Noise;
+
+/// The complete rows on which a factor analysis runs.
+#[derive(Clone, Debug)]
+pub(super) struct Observations {
+    pub(super) dates: Vec<Date>,
+    pub(super) maturities: Vec<f64>,
+    pub(super) rows: DMatrix<f64>,
+    pub(super) scatter: Scatter,
+    pub(super) period: f64,
+    pub(super) are_changes: bool,
+    pub(super) dropped: usize,
+}
+
+impl Observations {
+    pub(super) fn levels(history: &Panel) -> Result<Self> {
+        Self::new(history, history.period(), false)
+    }
+
+    pub(super) fn changes(changes: &SlopeAdjustedChanges) -> Result<Self> {
+        Self::new(changes.changes(), changes.period(), true)
+    }
+
+    fn new(panel: &Panel, period: f64, are_changes: bool) -> Result<Self> {
+        let maturities = panel.maturities().to_vec();
+        let complete: Vec<usize> =
+            (0..panel.dates().len()).filter(|&t| panel.row(t).all(|y| y.is_some())).collect();
+        check::at_least("dates on which every maturity has a yield", complete.len(), 3)?;
+        let rows = DMatrix::from_fn(complete.len(), maturities.len(), |t, j| {
+            panel.get(complete[t], j).unwrap_or_default()
+        });
+        let scatter = Scatter::new(rows.clone());
+        Noise::check_variation(
+            &maturities,
+            scatter.mean.as_slice(),
+            scatter.variances().as_slice(),
+        )?;
+        let dates = complete.iter().map(|&t| panel.dates()[t]).collect();
+        Ok(Self {
+            dates,
+            maturities,
+            rows,
+            scatter,
+            period,
+            are_changes,
+            dropped: panel.dates().len() - complete.len(),
+        })
+    }
+
+    pub(super) fn count(&self) -> f64 {
+        self.dates.len() as f64
+    }
+
+    pub(super) fn noise(&self, guess: &[f64]) -> Result<Noise> {
+        Noise::new(
+            &self.maturities,
+            self.scatter.variances().as_slice(),
+            NoiseFloor::ShareOfVariance(1e-4),
+            guess,
+        )
+    }
+
+    pub(super) fn check_factors(&self, factors: usize) -> Result<()> {
+        check::at_least("factors", factors, 1)?;
+        check::at_least(
+            &format!("maturities for {factors} factors"),
+            self.maturities.len(),
+            factors.saturating_add(1),
+        )?;
+        check::at_least("dates to identify the model", self.dates.len(), 2 * factors + 2)
+    }
+
+    /// The size of each maturity's residual from a regression on these loadings.
+    pub(super) fn residual_noise(&self, loadings: &DMatrix<f64>) -> Vec<f64> {
+        let span = dtsm_core::internal::Span::new(loadings, 1e-10);
+        let (residual, variances) =
+            (span.residual(&self.scatter.root.transpose()), self.scatter.variances());
+        let noise = |i: usize| {
+            let freedom = self.count() * (1.0 - span.basis().row(i).norm_squared()).max(0.1);
+            (residual.row(i).norm_squared() / freedom).max(1e-4 * variances[i]).sqrt()
+        };
+        (0..self.maturities.len()).map(noise).collect()
+    }
+}

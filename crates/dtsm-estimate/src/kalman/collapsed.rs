@@ -1,0 +1,137 @@
+//! The fast filter, and the exact gradient by one backward pass.
+//!
+//! With the loadings over the noise factorised as QR, a date's yields reduce to z = Rx + N(0, I),
+//! of the size of the state (Jungbacker and Koopman, 2015). What Q leaves out does not depend on
+//! the state, and needs only the sample's scatter. Dates come in blocks that share their missing
+//! maturities and their step, and each block's series run along time, so that all but the
+//! recursion itself vectorises.
+
+mod backward;
+mod collapse;
+mod recursion;
+mod sample;
+mod series;
+mod small;
+
+use dtsm_core::Result;
+use dtsm_core::nalgebra::{DMatrix, DVector};
+
+use super::{LN_2PI, System, best_start};
+use collapse::Collapse;
+use recursion::{Recursion, propagate};
+use sample::BLOCK;
+pub(crate) use sample::Sample;
+use series::{add_combinations, add_products};
+
+/// The fast filter for one sample, with the buffers that its passes reuse.
+pub(crate) struct CollapsedFilter {
+    sample: Sample,
+    recursion: Option<Box<dyn Recursion>>,
+    collapses: Vec<Collapse>,
+    /// For each block, a series for each innovation and then one for each state. The backward
+    /// pass turns them into smoothed errors and states.
+    tape: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+impl CollapsedFilter {
+    pub(crate) fn new(sample: Sample) -> Self {
+        Self {
+            sample,
+            recursion: None,
+            collapses: Vec::new(),
+            tape: Vec::new(),
+            scratch: Vec::new(),
+        }
+    }
+
+    pub(crate) fn sample(&self) -> &Sample {
+        &self.sample
+    }
+
+    /// The log-likelihood, in memory that does not grow with the dates.
+    pub(crate) fn log_likelihood(&mut self, system: &System) -> Result<f64> {
+        let start = self.best_start(system)?;
+        Ok(self.forward(system, start, false))
+    }
+
+    /// Collapses the sample, and finds the unknown first states (de Jong, 1991).
+    pub(crate) fn best_start(&mut self, system: &System) -> Result<DVector<f64>> {
+        self.collapses.clear();
+        self.collapses
+            .extend(self.sample.patterns.iter().map(|pattern| Collapse::new(pattern, system)));
+        if system.unknown.is_empty() {
+            return Ok(system.start_mean.clone());
+        }
+        let (states, count) = (system.space.states(), 1 + system.unknown.len());
+        // The first series is the data about the known part of the mean path. Each other is the
+        // path that a unit of one unknown state would add.
+        let mut means = DMatrix::zeros(states, count);
+        means.set_column(0, &system.start_mean);
+        (1..).zip(&system.unknown).for_each(|(series, &state)| means[(state, series)] = 1.0);
+        let recursion = recursion::restart(&mut self.recursion, &system.start_covariance, count);
+        self.scratch.resize((count + 1) * states * BLOCK, 0.0);
+        let mut products = DMatrix::zeros(count, count);
+        for block in &self.sample.blocks {
+            let (collapse, step) = (&self.collapses[block.pattern], system.step(block.step));
+            recursion.advance(block, &collapse.triangle, step, false);
+            let size = states * block.len;
+            let (path, innovations) = self.scratch[..(count + 1) * size].split_at_mut(size);
+            innovations.fill(0.0);
+            add_combinations(
+                &mut innovations[..size],
+                self.sample.yields(block),
+                &collapse.weights,
+                block.len,
+            );
+            let series = innovations
+                .chunks_exact_mut(size)
+                .zip(means.as_mut_slice().chunks_exact_mut(states));
+            for (index, (innovations, mean)) in series.enumerate() {
+                match index {
+                    0 => series::fill(path, step.intercept.as_slice()),
+                    _ => path.fill(0.0),
+                }
+                propagate(&step.matrix, mean, path, false);
+                add_combinations(innovations, path, &collapse.less_state, block.len);
+                recursion.innovate(index, innovations, path, block.len);
+            }
+            add_products(&mut products, innovations, innovations, size);
+        }
+        best_start(system, &products)
+    }
+
+    /// The log-likelihood from a known mean. With `record`, it keeps every block on the tape.
+    fn forward(&mut self, system: &System, mut mean: DVector<f64>, record: bool) -> f64 {
+        let (states, constant_mean) = (mean.len(), system.has_constant_mean());
+        let recursion = recursion::restart(&mut self.recursion, &system.start_covariance, 1);
+        let length = 2 * states * if record { self.sample.ticks } else { BLOCK };
+        self.tape.resize(self.tape.len().max(length), 0.0);
+        let mut deviance = LN_2PI * self.sample.observed as f64;
+        for collapse in &mut self.collapses {
+            deviance += collapse.deviance;
+            if constant_mean {
+                collapse.centre_on(&mean);
+            }
+        }
+        for block in &self.sample.blocks {
+            let (collapse, step) = (&self.collapses[block.pattern], system.step(block.step));
+            deviance += recursion.advance(block, &collapse.triangle, step, record);
+            let (size, offset) =
+                (states * block.len, if record { 2 * states * block.first } else { 0 });
+            let (innovations, path) = self.tape[offset..][..2 * size].split_at_mut(size);
+            innovations.fill(0.0);
+            add_combinations(innovations, self.sample.yields(block), &collapse.weights, block.len);
+            if constant_mean {
+                series::fill(path, mean.as_slice());
+            } else {
+                series::fill(path, step.intercept.as_slice());
+                propagate(&step.matrix, mean.as_mut_slice(), path, false);
+                add_combinations(innovations, path, &collapse.less_state, block.len);
+            }
+            recursion.innovate(0, innovations, path, block.len);
+            deviance += series::sum_of_squares(innovations);
+        }
+        -0.5 * deviance
+    }
+}

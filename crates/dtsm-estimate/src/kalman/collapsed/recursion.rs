@@ -1,0 +1,343 @@
+//! The sequential part of the fast filter, on the stochastic states' deviations from their mean
+//! path. Symbols follow Durbin and Koopman (2012), chapter 4.
+
+use std::ops::Range;
+
+use dtsm_core::nalgebra::DMatrix;
+use dtsm_transition::internal::Moments;
+
+use super::sample::Block;
+use super::small::{Small, size_of, with_capacity};
+
+/// Sums over a block of the smoother's variances, which complete the gradient.
+pub(super) struct Variances<'a> {
+    /// Receives ΣD, the variance of the smoothed errors.
+    pub(super) errors: &'a mut DMatrix<f64>,
+    /// Receives ΣRV, where V is the variance of the smoothed state.
+    pub(super) states: &'a mut DMatrix<f64>,
+    /// Receives −ΣNLP in its matrix and −ΣN in its covariance.
+    pub(super) step: &'a mut Moments,
+}
+
+/// The recursions, compiled once for each small number of stochastic states.
+pub(super) trait Recursion: Send + Sync {
+    fn size(&self) -> usize;
+
+    /// P for the date after the last block.
+    fn covariance(&self) -> DMatrix<f64>;
+
+    /// Begins a pass over `series` series from a covariance.
+    fn reset(&mut self, covariance: &DMatrix<f64>, series: usize);
+
+    /// Finds the gains of a block, keeping the earlier ones if `record`, and returns the sum of
+    /// the innovations' log determinants.
+    fn advance(
+        &mut self,
+        block: &Block,
+        triangle: &DMatrix<f64>,
+        step: &Moments,
+        record: bool,
+    ) -> f64;
+
+    /// Turns one series' collapsed yields into whitened innovations, and adds its predicted
+    /// deviations to `states`.
+    fn innovate(&mut self, series: usize, values: &mut [f64], states: &mut [f64], len: usize);
+
+    /// Unwinds the last recorded block: innovations become smoothed errors u, predicted states
+    /// become smoothed ones, and `scores` receives r for the step after each date.
+    fn smooth(
+        &mut self,
+        values: &mut [f64],
+        states: &mut [f64],
+        scores: &mut [f64],
+        len: usize,
+        sums: Variances,
+    );
+
+    /// After the whole backward pass, r and N for the first date.
+    fn first_score(&self, score: &mut [f64], variance: &mut DMatrix<f64>);
+}
+
+/// The recursion in `slot`, made or remade to suit the covariance, and reset.
+pub(super) fn restart<'a>(
+    slot: &'a mut Option<Box<dyn Recursion>>,
+    covariance: &DMatrix<f64>,
+    series: usize,
+) -> &'a mut dyn Recursion {
+    let size = covariance.nrows();
+    slot.take_if(|recursion| recursion.size() != size);
+    let recursion = slot.get_or_insert_with(|| with_capacity!(size, kernel(size)));
+    recursion.reset(covariance, series);
+    &mut **recursion
+}
+
+/// Runs x ← Mx + input through the series, forward or in reverse, replacing each input with the
+/// state that it met.
+pub(super) fn propagate(
+    matrix: &DMatrix<f64>,
+    state: &mut [f64],
+    series: &mut [f64],
+    reverse: bool,
+) {
+    with_capacity!(state.len(), propagate_small(matrix, state, series, reverse));
+}
+
+fn propagate_small<const K: usize>(
+    matrix: &DMatrix<f64>,
+    state: &mut [f64],
+    series: &mut [f64],
+    reverse: bool,
+) {
+    let (matrix, len) = (Small::<K>::leading(state.len(), matrix), series.len() / state.len());
+    let mut series = Series::<K>::new(series, state.len(), len);
+    let mut current = [0.0; K];
+    current[..state.len()].copy_from_slice(state);
+    for index in 0..len {
+        let t = if reverse { len - 1 - index } else { index };
+        let input = series.get(t);
+        series.set(t, current);
+        current = add(input, 1.0, matrix.apply(&current));
+    }
+    state.copy_from_slice(&current[..state.len()]);
+}
+
+/// Series of equal length, read and written a date at a time.
+struct Series<'a, const K: usize> {
+    columns: [&'a mut [f64]; K],
+    size: usize,
+}
+
+impl<'a, const K: usize> Series<'a, K> {
+    #[inline(always)]
+    fn new(mut values: &'a mut [f64], size: usize, len: usize) -> Self {
+        let column = |i| {
+            let (column, rest) = std::mem::take(&mut values)
+                .split_at_mut(if i < size_of::<K>(size) { len } else { 0 });
+            values = rest;
+            column
+        };
+        Self { columns: std::array::from_fn(column), size }
+    }
+
+    #[inline(always)]
+    fn get(&self, t: usize) -> [f64; K] {
+        let mut values = [0.0; K];
+        (0..size_of::<K>(self.size)).for_each(|i| values[i] = self.columns[i][t]);
+        values
+    }
+
+    #[inline(always)]
+    fn set(&mut self, t: usize, values: [f64; K]) {
+        (0..size_of::<K>(self.size)).for_each(|i| self.columns[i][t] = values[i]);
+    }
+}
+
+#[inline(always)]
+fn add<const K: usize>(mut left: [f64; K], sign: f64, right: [f64; K]) -> [f64; K] {
+    (0..K).for_each(|i| left[i] += sign * right[i]);
+    left
+}
+
+/// One date's gain, where the innovation has covariance RPR′ + I = CC′.
+#[derive(Clone, Copy)]
+struct Gain<const K: usize> {
+    /// P.
+    predicted: Small<K>,
+    /// C⁻¹.
+    whiten: Small<K>,
+    /// Z = C⁻¹R.
+    observe: Small<K>,
+    /// G = FPZ′, the next state's response to a whitened innovation.
+    response: Small<K>,
+    /// L = F − GZ.
+    closed_loop: Small<K>,
+    log_determinant: f64,
+}
+
+struct Kernel<const K: usize> {
+    covariance: Small<K>,
+    settled: bool,
+    gains: Vec<Gain<K>>,
+    /// Each block's gains. Its last one serves all its remaining dates.
+    spans: Vec<Range<usize>>,
+    means: Vec<[f64; K]>,
+    /// r.
+    score: [f64; K],
+    /// N.
+    score_variance: Small<K>,
+}
+
+fn kernel<const K: usize>(size: usize) -> Box<dyn Recursion> {
+    let zero = Small::diagonal(size, 0.0);
+    let (gains, spans, means) = Default::default();
+    Box::new(Kernel {
+        covariance: zero,
+        settled: false,
+        gains,
+        spans,
+        means,
+        score: [0.0; K],
+        score_variance: zero,
+    })
+}
+
+/// Each gain of a block with the dates that it serves.
+fn stretches(
+    span: Range<usize>,
+    len: usize,
+) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> {
+    let (first, last) = (span.start, span.end - 1);
+    span.map(move |gain| (gain, gain - first..if gain == last { len } else { gain - first + 1 }))
+}
+
+impl<const K: usize> Kernel<K> {
+    fn riccati_step(
+        &mut self,
+        triangle: &Small<K>,
+        matrix: &Small<K>,
+        shocks: &Small<K>,
+    ) -> Gain<K> {
+        let predicted = self.covariance;
+        let spread = predicted.times(&triangle.transpose());
+        let identity = Small::diagonal(self.size(), 1.0);
+        let (whiten, determinant) = identity.plus(1.0, &triangle.times(&spread)).inverse_root();
+        let observe = whiten.times(triangle);
+        let response = matrix.times(&spread).times(&whiten.transpose());
+        let closed_loop = matrix.plus(-1.0, &response.times(&observe));
+        // Joseph's form is a sum of squares, so it stays positive however vague the start.
+        let gain = response.times(&whiten);
+        let next = (closed_loop.times(&predicted).times(&closed_loop.transpose()))
+            .plus(1.0, &gain.times(&gain.transpose()))
+            .plus(1.0, shocks);
+        self.covariance = Small::from_fn(self.size(), |i, j| next.at(i.max(j), i.min(j)));
+        self.settled = self.covariance.has_settled_at(&predicted);
+        Gain {
+            predicted,
+            whiten,
+            observe,
+            response,
+            closed_loop,
+            log_determinant: determinant.ln(),
+        }
+    }
+
+    /// Carries N back through `count` dates of one gain, and adds their variances to the sums.
+    fn smooth_variances(&mut self, gain: &Gain<K>, count: usize, sums: &mut Variances) {
+        let Gain { predicted, whiten, observe, response, closed_loop, .. } = gain;
+        let (learnt, carry) = (observe.transpose().times(observe), closed_loop.transpose());
+        let mut total = Small::diagonal(self.size(), 0.0);
+        for remaining in (0..count).rev() {
+            let later = self.score_variance;
+            total = total.plus(1.0, &later);
+            self.score_variance = learnt.plus(1.0, &carry.times(&later).times(closed_loop));
+            if remaining > 0 && self.score_variance.has_settled_at(&later) {
+                total = total.plus(remaining as f64, &self.score_variance);
+                break;
+            }
+        }
+        // The rest is linear in N, so it is formed once from the total.
+        let (unwhiten, feedback) = (whiten.transpose(), response.transpose());
+        let errors = Small::diagonal(self.size(), count as f64)
+            .plus(1.0, &feedback.times(&total).times(response));
+        unwhiten.times(&errors).times(whiten).add_to(1.0, sums.errors);
+        let lagged = total.times(closed_loop).times(predicted);
+        let states = feedback.times(&lagged).plus(-(count as f64), &observe.times(predicted));
+        unwhiten.times(&states).add_to(-1.0, sums.states);
+        lagged.add_to(-1.0, &mut sums.step.matrix);
+        total.add_to(-1.0, &mut sums.step.covariance);
+    }
+}
+
+impl<const K: usize> Recursion for Kernel<K> {
+    fn size(&self) -> usize {
+        self.covariance.size()
+    }
+
+    fn covariance(&self) -> DMatrix<f64> {
+        DMatrix::from_fn(self.size(), self.size(), |i, j| self.covariance.at(i, j))
+    }
+
+    fn reset(&mut self, covariance: &DMatrix<f64>, series: usize) {
+        self.covariance = Small::leading(self.size(), covariance);
+        self.gains.clear();
+        self.spans.clear();
+        self.means.clear();
+        self.means.resize(series, [0.0; K]);
+        (self.score, self.score_variance) = ([0.0; K], Small::diagonal(self.size(), 0.0));
+    }
+
+    fn advance(
+        &mut self,
+        block: &Block,
+        triangle: &DMatrix<f64>,
+        step: &Moments,
+        record: bool,
+    ) -> f64 {
+        self.settled &= block.continues;
+        if !record {
+            self.gains.drain(..self.gains.len() - usize::from(self.settled));
+            self.spans.clear();
+        }
+        let first = self.gains.len() - usize::from(self.settled);
+        let [triangle, matrix, shocks] = [triangle, &step.matrix, &step.covariance]
+            .map(|matrix| Small::leading(self.size(), matrix));
+        while !self.settled && self.gains.len() - first < block.len {
+            let gain = self.riccati_step(&triangle, &matrix, &shocks);
+            self.gains.push(gain);
+        }
+        self.spans.push(first..self.gains.len());
+        let stretches = stretches(first..self.gains.len(), block.len);
+        stretches.map(|(gain, dates)| self.gains[gain].log_determinant * dates.len() as f64).sum()
+    }
+
+    fn innovate(&mut self, series: usize, values: &mut [f64], states: &mut [f64], len: usize) {
+        let Some(span) = self.spans.last().cloned() else { return };
+        let [mut values, mut states] =
+            [values, states].map(|series| Series::<K>::new(series, self.size(), len));
+        let mut mean = self.means[series];
+        for (gain, dates) in stretches(span, len) {
+            let Gain { whiten, observe, response, closed_loop, .. } = &self.gains[gain];
+            for t in dates {
+                let whitened = whiten.apply(&values.get(t));
+                values.set(t, add(whitened, -1.0, observe.apply(&mean)));
+                states.set(t, add(states.get(t), 1.0, mean));
+                mean = add(response.apply(&whitened), 1.0, closed_loop.apply(&mean));
+            }
+        }
+        self.means[series] = mean;
+    }
+
+    fn smooth(
+        &mut self,
+        values: &mut [f64],
+        states: &mut [f64],
+        scores: &mut [f64],
+        len: usize,
+        mut sums: Variances,
+    ) {
+        let Some(span) = self.spans.pop() else { return };
+        let [mut values, mut states, mut scores] =
+            [values, states, scores].map(|series| Series::<K>::new(series, self.size(), len));
+        let mut score = self.score;
+        for (gain, dates) in stretches(span, len).rev() {
+            let gain = self.gains[gain];
+            self.smooth_variances(&gain, dates.len(), &mut sums);
+            let [unwhiten, feedback, learn, carry] =
+                [&gain.whiten, &gain.response, &gain.observe, &gain.closed_loop]
+                    .map(Small::transpose);
+            for t in dates.rev() {
+                let innovation = values.get(t);
+                scores.set(t, score);
+                values.set(t, unwhiten.apply(&add(innovation, -1.0, feedback.apply(&score))));
+                score = add(learn.apply(&innovation), 1.0, carry.apply(&score));
+                states.set(t, add(states.get(t), 1.0, gain.predicted.apply(&score)));
+            }
+        }
+        self.score = score;
+    }
+
+    fn first_score(&self, score: &mut [f64], variance: &mut DMatrix<f64>) {
+        score.copy_from_slice(&self.score[..self.size()]);
+        self.score_variance.add_to(1.0, variance);
+    }
+}

@@ -1,0 +1,155 @@
+//! Maximum likelihood for a Gaussian model, by the Kalman filter.
+
+mod fit;
+mod model;
+mod objective;
+
+use std::fmt;
+use std::sync::Arc;
+
+use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, check};
+
+use crate::search::{Coordinates, Noise, Options, Search, check_identified, search_options};
+pub use fit::{CurveParts, Fit};
+use model::AnyModel;
+pub(crate) use model::blame;
+pub use objective::LogLikelihood;
+
+/// The most starts from which a search climbs, unless told otherwise.
+const CLIMBS: usize = 6;
+
+/// The maximum-likelihood estimator of a [`GaussianModel`], with its options.
+///
+/// Each maturity has independent measurement noise, whose standard deviation is estimated along
+/// with the model's parameters and is named like `noise_3m`.
+#[derive(Clone)]
+pub struct MaximumLikelihood {
+    model: Arc<dyn AnyModel>,
+    options: Options,
+    starts: Vec<Vec<f64>>,
+    climbs: usize,
+    noise_floor: NoiseFloor,
+    time_steps: TimeSteps,
+}
+
+impl MaximumLikelihood {
+    /// The estimator with its defaults: automatic starts and standard errors from the Hessian.
+    pub fn new(model: impl GaussianModel) -> Self {
+        let (options, starts, time_steps) = Default::default();
+        let noise_floor = model.noise_floor();
+        Self { model: Arc::new(model), options, starts, climbs: CLIMBS, noise_floor, time_steps }
+    }
+
+    search_options!();
+
+    /// The model's parameters, without the noise.
+    pub fn parameters(&self) -> Vec<dtsm_core::Parameter> {
+        self.model.parameters()
+    }
+
+    /// Starts a search at these values of the model's parameters, in place of the automatic
+    /// starts. Call it again to add more.
+    #[must_use]
+    pub fn start_at(mut self, values: &[f64]) -> Self {
+        self.starts.push(values.to_vec());
+        self
+    }
+
+    /// Sets the most starts to climb from. Where there are more, the best are chosen.
+    #[must_use]
+    pub fn climbs(self, climbs: usize) -> Self {
+        Self { climbs, ..self }
+    }
+
+    /// Replaces the model's floor on measurement noise.
+    #[must_use]
+    pub fn noise_floor(self, noise_floor: NoiseFloor) -> Self {
+        Self { noise_floor, ..self }
+    }
+
+    /// Chooses how the time between dates is measured.
+    #[must_use]
+    pub fn time_steps(self, time_steps: TimeSteps) -> Self {
+        Self { time_steps, ..self }
+    }
+
+    /// The log-likelihood of a history as a function, for a search or a sampler of your own.
+    ///
+    /// # Errors
+    /// If the history spans more periods than [`dtsm_core::limits::STEPS`].
+    pub fn log_likelihood(&self, history: &Panel) -> Result<LogLikelihood> {
+        LogLikelihood::new(self.model.clone(), history, self.time_steps)
+    }
+
+    /// Estimates the model.
+    ///
+    /// # Errors
+    /// If there are too few dates or maturities, a maturity's yields are constant, an option
+    /// names no parameter, no start is admissible, or the model returns an error of its own.
+    pub fn fit(&self, history: &Panel) -> Result<Fit> {
+        self.fit_with(history, &self.options)
+    }
+
+    fn fit_with(&self, history: &Panel, options: &Options) -> Result<Fit> {
+        let began = std::time::Instant::now();
+        check::at_least("starts to climb from", self.climbs, 1)?;
+        let mut objective = self.log_likelihood(history)?;
+        let variances = objective.sample_variances()?;
+        let mut starts = match self.starts.is_empty() {
+            true => self.model.starts(history)?,
+            false => self.starts.clone(),
+        };
+        let parameters = self.model.parameters();
+        let (space, guess) =
+            objective.add_noise_to(&mut starts, &options.narrow_own(&parameters))?;
+        let noise = Noise::new(history.maturities(), &variances, self.noise_floor, &guess)?;
+        let coordinates = Coordinates::new(parameters, &noise, options)?;
+        let dates = history.dates().len();
+        check::at_least(
+            "maturities for the model's factors",
+            variances.len(),
+            space.stochastic_states(),
+        )?;
+        check_identified(dates, objective.observed(), space.states(), coordinates.len())?;
+
+        let mut search = Search::new(coordinates);
+        let starts = search.shortlist(&mut objective, starts, self.climbs)?;
+        search.climb_from(&mut objective, &starts)?;
+        let mut summary = search.summary(dates, objective::unknown_states(&space))?;
+        summary.search_time = began.elapsed();
+        options.standard_errors.fill(
+            &mut summary.estimates,
+            &mut objective,
+            search.coordinates(),
+        )?;
+        Fit::new(self.model.clone(), history.clone(), self.time_steps, summary)
+    }
+}
+
+impl Estimator for MaximumLikelihood {
+    type Fit = Fit;
+
+    fn estimate(&self, history: &Panel) -> Result<Fit> {
+        self.fit_with(history, &self.options.without_standard_errors())
+    }
+}
+
+impl fmt::Debug for MaximumLikelihood {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("MaximumLikelihood");
+        fields.field("model", &self.model).field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// Gives every [`GaussianModel`] a `fit` method.
+pub trait FitExt: GaussianModel + Sized {
+    /// Estimates the model by [`MaximumLikelihood`] with its defaults.
+    ///
+    /// # Errors
+    /// As for [`MaximumLikelihood::fit`].
+    fn fit(self, history: &Panel) -> Result<Fit> {
+        MaximumLikelihood::new(self).fit(history)
+    }
+}
+
+impl<M: GaussianModel> FitExt for M {}

@@ -1,0 +1,132 @@
+//! A Gaussian model with its type erased, so that the engine is compiled once for all models.
+
+use std::cell::OnceCell;
+use std::fmt;
+
+use dtsm_core::derivative::{VectorFunction, linearize};
+use dtsm_core::nalgebra::DMatrix;
+use dtsm_core::{
+    Error, ErrorKind, GaussianModel, Panel, Parameter, Result, Scalar, Start, StateSpace, check,
+};
+
+/// A state space, and the derivative of each of its [`entries`] (in rows) by each parameter.
+pub(crate) struct Linearized {
+    pub(crate) space: StateSpace,
+    pub(crate) jacobian: DMatrix<f64>,
+}
+
+pub(crate) trait AnyModel: Send + Sync {
+    fn name(&self) -> &'static str;
+    fn parameters(&self) -> Vec<Parameter>;
+    fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>>;
+    fn state_space(&self, values: &[f64], maturities: &[f64]) -> Result<StateSpace>;
+    fn linearize(&self, values: &[f64], maturities: &[f64]) -> Result<Linearized>;
+}
+
+impl fmt::Debug for dyn AnyModel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl<M: GaussianModel> AnyModel for M {
+    fn name(&self) -> &'static str {
+        std::any::type_name::<M>()
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        GaussianModel::parameters(self)
+    }
+
+    fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>> {
+        let (starts, count) =
+            (GaussianModel::starts(self, history)?, GaussianModel::parameters(self).len());
+        for start in &starts {
+            let checked =
+                check::count("values", start.len(), count).and(check::finite("a value", start));
+            checked
+                .map_err(|error| broken(error).context(format_args!("`starts` gave {start:?}")))?;
+        }
+        Ok(starts)
+    }
+
+    fn state_space(&self, values: &[f64], maturities: &[f64]) -> Result<StateSpace> {
+        checked_space(self, values, maturities)
+    }
+
+    fn linearize(&self, values: &[f64], maturities: &[f64]) -> Result<Linearized> {
+        let function = Entries { model: self, maturities, space: OnceCell::new() };
+        let jacobian = linearize(&function, values)?.jacobian;
+        let space = function.space.into_inner().expect("a linearisation evaluates its function");
+        Ok(Linearized { space, jacobian })
+    }
+}
+
+fn checked_space<T: Scalar>(
+    model: &impl GaussianModel,
+    values: &[T],
+    maturities: &[f64],
+) -> Result<StateSpace<T>> {
+    let checked = model.state_space(values, maturities).and_then(|space| {
+        check::count(
+            "rows of loadings, one for each maturity",
+            space.loadings().nrows(),
+            maturities.len(),
+        )?;
+        Ok(space)
+    });
+    checked.map_err(|error| {
+        let values: Vec<f64> = values.iter().map(|value| value.value()).collect();
+        blame(error, "state_space", &model.parameters(), &values)
+    })
+}
+
+fn broken(error: Error) -> Error {
+    match error.kind() {
+        ErrorKind::InvalidInput => Error::new(ErrorKind::InvalidModel, error.to_string()),
+        _ => error,
+    }
+}
+
+/// Names the method of a model that failed, and the parameters that it was given.
+pub(crate) fn blame(error: Error, method: &str, parameters: &[Parameter], values: &[f64]) -> Error {
+    let named =
+        parameters.iter().zip(values).map(|(p, value)| format!("{} = {value:.6}", p.name()));
+    broken(error).context(format_args!("`{method}` at {}", named.collect::<Vec<_>>().join(", ")))
+}
+
+struct Entries<'a, M> {
+    model: &'a M,
+    maturities: &'a [f64],
+    space: OnceCell<StateSpace>,
+}
+
+impl<M: GaussianModel> VectorFunction for Entries<'_, M> {
+    fn evaluate<T: Scalar>(&self, values: &[T]) -> Result<Vec<T>> {
+        let space = checked_space(self.model, values, self.maturities)?;
+        self.space.get_or_init(|| space.value());
+        Ok(entries(&space).concat())
+    }
+}
+
+/// The numbers of a state space: its loadings, intercept, the dynamics' intercept, feedback and
+/// volatility, then any given mean and covariance of the stochastic states, and mean of the rest.
+pub(crate) fn entries<T: Scalar>(space: &StateSpace<T>) -> [&[T]; 8] {
+    fn given<T: Scalar>(start: &Start<T>) -> (&[T], &[T]) {
+        match start {
+            Start::Given { mean, covariance } => (mean.as_slice(), covariance.as_slice()),
+            _ => (&[], &[]),
+        }
+    }
+    let dynamics = space.dynamics();
+    [
+        space.loadings().as_slice(),
+        space.intercept().as_slice(),
+        dynamics.intercept().as_slice(),
+        dynamics.feedback().as_slice(),
+        dynamics.volatility().as_slice(),
+        given(space.start()).0,
+        given(space.start()).1,
+        given(space.deterministic_start()).0,
+    ]
+}

@@ -1,0 +1,249 @@
+mod information;
+
+use std::fmt;
+use std::sync::Arc;
+
+use dtsm_core::internal::{Span, maturity_label};
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Error, ErrorKind, Panel, Parameter, Result, Start, StateSpace, TimeSteps, check};
+
+use super::model::{AnyModel, Linearized, entries};
+use crate::kalman::{Calendar, CollapsedFilter, KalmanFilter, Sample, System};
+use crate::search::{Noise, Objective, is_bad_point};
+
+/// The log-likelihood of one history under one model, on the fast path.
+///
+/// Its argument is the model's parameters, followed by the standard deviation of the noise at
+/// each maturity.
+pub struct LogLikelihood {
+    model: Arc<dyn AnyModel>,
+    history: Panel,
+    time_steps: TimeSteps,
+    own_parameters: usize,
+    calendar: Calendar,
+    filter: CollapsedFilter,
+    /// The model at the last gradient.
+    last: Option<Linearized>,
+}
+
+impl LogLikelihood {
+    pub(super) fn new(
+        model: Arc<dyn AnyModel>,
+        history: &Panel,
+        time_steps: TimeSteps,
+    ) -> Result<Self> {
+        let calendar = Calendar::new(history, time_steps)?;
+        let filter = CollapsedFilter::new(Sample::new(history, &calendar));
+        let own_parameters = model.parameters().len();
+        Ok(Self {
+            model,
+            history: history.clone(),
+            time_steps,
+            own_parameters,
+            calendar,
+            filter,
+            last: None,
+        })
+    }
+
+    fn split<'a>(&self, values: &'a [f64]) -> Result<(&'a [f64], &'a [f64])> {
+        let expected = self.own_parameters + self.history.maturities().len();
+        check::count("values, of the parameters and then the noise", values.len(), expected)?;
+        check::defined("a parameter", values)?;
+        let (own, noise) = values.split_at(self.own_parameters);
+        noise.iter().try_for_each(|&noise| check::positive("the noise", noise))?;
+        Ok((own, noise))
+    }
+
+    /// The log-likelihood. It needs no memory that grows with the dates.
+    ///
+    /// # Errors
+    /// If the values are too many, too few or inadmissible, or the result overflows.
+    pub fn value(&mut self, values: &[f64]) -> Result<f64> {
+        let (own, noise) = self.split(values)?;
+        let space = self.model.state_space(own, self.history.maturities())?;
+        let value = self.filter.log_likelihood(&System::new(&space, noise, &self.calendar)?)?;
+        check::no_overflow("the likelihood", [&value])?;
+        Ok(value)
+    }
+
+    /// The log-likelihood, with its exact derivative by each value in `gradient`.
+    ///
+    /// # Errors
+    /// As for [`value`](Self::value), or if `gradient` has another length than `values`.
+    pub fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        let (own, noise) = self.split(values)?;
+        check::count("entries of gradient", gradient.len(), values.len())?;
+        let linearized = self.model.linearize(own, self.history.maturities())?;
+        let Linearized { space, jacobian } = self.last.insert(linearized);
+        let system = System::new(space, noise, &self.calendar)?;
+        let (value, mut by) = self.filter.gradient(&system)?;
+        let by_dynamics = system.pull_back(&mut by)?;
+
+        let (volatility, stochastic) = (space.dynamics().volatility(), space.stochastic_states());
+        let mut by_volatility = DMatrix::zeros(volatility.nrows(), volatility.ncols());
+        by_volatility.rows_mut(0, stochastic).gemm(
+            2.0,
+            &by_dynamics.covariance,
+            &volatility.rows(0, stochastic),
+            0.0,
+        );
+        let (by_stochastic, by_deterministic) = by.start_mean.as_slice().split_at(stochastic);
+        let parts = [
+            by.loadings.as_slice(),
+            by.intercept.as_slice(),
+            by_dynamics.intercept.as_slice(),
+            by_dynamics.matrix.as_slice(),
+            by_volatility.as_slice(),
+            by_stochastic,
+            by.start_covariance.as_slice(),
+            by_deterministic,
+        ];
+        let mut by_entry = Vec::with_capacity(jacobian.nrows());
+        parts
+            .iter()
+            .zip(entries(space))
+            .for_each(|(part, entries)| by_entry.extend(&part[..entries.len()]));
+        let (by_own, by_noise) = gradient.split_at_mut(own.len());
+        by_own.copy_from_slice(jacobian.tr_mul(&DVector::from_vec(by_entry)).as_slice());
+        by_noise.copy_from_slice(by.noise.as_slice());
+        check::no_overflow("the likelihood or its gradient", gradient.iter().chain([&value]))?;
+        Ok(value)
+    }
+
+    /// The number of yields.
+    pub(super) fn observed(&self) -> usize {
+        self.filter.sample().observed
+    }
+
+    /// The variance of each maturity's yields, which must vary.
+    pub(super) fn sample_variances(&self) -> Result<Vec<f64>> {
+        let maturities = self.history.maturities();
+        let (mut means, mut variances) = (Vec::new(), Vec::new());
+        for (index, &maturity) in maturities.iter().enumerate() {
+            let parts = self.filter.sample().patterns.iter().filter_map(|pattern| {
+                let (column, scatter) =
+                    (pattern.maturities.binary_search(&index).ok()?, &pattern.scatter);
+                Some((
+                    scatter.count as f64,
+                    scatter.mean[column],
+                    scatter.root.column(column).norm_squared(),
+                ))
+            });
+            let count: f64 = parts.clone().map(|part| part.0).sum();
+            check::at_least(
+                &format!("dates with a yield at {}", maturity_label(maturity)),
+                count as usize,
+                2,
+            )?;
+            let mean = parts.clone().map(|(count, mean, _)| count * mean).sum::<f64>() / count;
+            variances.push(
+                parts.map(|(n, own, squares)| squares + n * (own - mean).powi(2)).sum::<f64>()
+                    / count,
+            );
+            means.push(mean);
+        }
+        Noise::check_variation(maturities, &means, &variances)?;
+        Ok(variances)
+    }
+
+    /// Completes each start with a guess at the noise, dropping those that are inadmissible, and
+    /// returns the first one's state space and guess.
+    pub(super) fn add_noise_to(
+        &self,
+        starts: &mut Vec<Vec<f64>>,
+        parameters: &[Parameter],
+    ) -> Result<(StateSpace, Vec<f64>)> {
+        let mut first = Err(Error::new(ErrorKind::InvalidModel, "`starts` gave no values"));
+        for mut start in std::mem::take(starts) {
+            check::count("starting values", start.len(), parameters.len())?;
+            check::finite("a starting value", &start)?;
+            start
+                .iter_mut()
+                .zip(parameters)
+                .for_each(|(value, p)| *value = value.max(p.lower()).min(p.upper()));
+            match self.model.state_space(&start, self.history.maturities()) {
+                Ok(space) => {
+                    let guess = self.guess_noise(&space);
+                    start.extend(&guess);
+                    starts.push(start);
+                    first = first.or(Ok((space, guess)));
+                }
+                Err(error) if is_bad_point(&error) => {
+                    first = first.or(Err(error.context("no start could be used")))
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        first
+    }
+
+    /// The size of each maturity's residual, when each date is regressed on the loadings.
+    fn guess_noise(&self, space: &StateSpace) -> Vec<f64> {
+        let stochastic = space.loadings().columns(0, space.stochastic_states());
+        let (mut squares, mut freedom) =
+            (vec![0.0; stochastic.nrows()], vec![0.0; stochastic.nrows()]);
+        let mut spread: f64 = 0.0;
+        for pattern in
+            self.filter.sample().patterns.iter().filter(|pattern| !pattern.maturities.is_empty())
+        {
+            let (seen, scatter) = (&pattern.maturities, &pattern.scatter);
+            // Deterministic states can take up the mean.
+            let centre = match space.states() > stochastic.ncols() {
+                true => scatter.mean.clone(),
+                false => space.intercept().select_rows(seen),
+            };
+            let span = Span::new(&stochastic.select_rows(seen), 1e-10);
+            let residual = span.residual(
+                &scatter.whitened_about(centre.as_slice(), &vec![1.0; seen.len()]).transpose(),
+            );
+            for (i, &maturity) in seen.iter().enumerate() {
+                squares[maturity] += residual.row(i).norm_squared();
+                freedom[maturity] +=
+                    scatter.count as f64 * (1.0 - span.basis().row(i).norm_squared()).max(0.1);
+            }
+            spread = spread.max(scatter.variances().max().sqrt());
+        }
+        let least = (1e-3 * spread).max(1e-10);
+        squares
+            .iter()
+            .zip(freedom)
+            .map(|(squares, freedom)| (squares / freedom).sqrt().max(least))
+            .collect()
+    }
+}
+
+/// The number of states whose first value is concentrated out.
+pub(super) fn unknown_states(space: &StateSpace) -> usize {
+    let stochastic = space.stochastic_states();
+    let blocks =
+        [(space.start(), stochastic), (space.deterministic_start(), space.states() - stochastic)];
+    blocks.iter().filter(|block| *block.0 == Start::Unknown).map(|block| block.1).sum()
+}
+
+impl Objective for LogLikelihood {
+    fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        LogLikelihood::gradient(self, values, gradient)
+    }
+
+    fn value(&mut self, values: &[f64]) -> Result<f64> {
+        LogLikelihood::value(self, values)
+    }
+
+    fn information(&mut self, values: &[f64]) -> Result<DMatrix<f64>> {
+        let model = self.last.as_ref().ok_or_else(|| Error::numerical("no gradient was taken"))?;
+        information::steady_state(model, self.split(values)?.1, &self.filter, self.history.period())
+    }
+
+    fn contributions(&mut self, values: &[f64]) -> Result<Vec<f64>> {
+        let (own, noise) = self.split(values)?;
+        let space = self.model.state_space(own, self.history.maturities())?;
+        KalmanFilter::new(space, noise)?.time_steps(self.time_steps).contributions(&self.history)
+    }
+}
+
+impl fmt::Debug for LogLikelihood {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LogLikelihood").field("model", &self.model).finish_non_exhaustive()
+    }
+}

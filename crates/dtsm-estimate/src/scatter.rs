@@ -1,0 +1,54 @@
+use dtsm_core::nalgebra::{DMatrix, DVector};
+
+/// The mean and scatter of complete observations, after which a likelihood need not see them.
+///
+/// The scatter is kept as a square root, so that residuals are formed before they are squared
+/// and keep their digits when a noise variance nears zero.
+#[derive(Clone, Debug)]
+pub(crate) struct Scatter {
+    pub(crate) count: usize,
+    pub(crate) mean: DVector<f64>,
+    /// R with R′R = Σ (y − ȳ)(y − ȳ)′.
+    pub(crate) root: DMatrix<f64>,
+}
+
+impl Scatter {
+    /// From observations in rows.
+    pub(crate) fn new(mut rows: DMatrix<f64>) -> Self {
+        let count = rows.nrows();
+        let mean = rows.row_mean_tr();
+        for (mut column, mean) in rows.column_iter_mut().zip(&mean) {
+            column.add_scalar_mut(-mean);
+        }
+        let root =
+            if count > rows.ncols() && rows.ncols() > 0 { rows.qr().unpack_r() } else { rows };
+        Self { count, mean, root }
+    }
+
+    /// The variance of each column, with divisor n.
+    pub(crate) fn variances(&self) -> DVector<f64> {
+        let variance = |j, _| self.root.column(j).norm_squared() / self.count as f64;
+        DVector::from_fn(self.mean.len(), variance)
+    }
+
+    /// A square root of Σ zz′, for z = (y − centre)/noise. Its last row holds the mean.
+    pub(crate) fn whitened_about(&self, centre: &[f64], noise: &[f64]) -> DMatrix<f64> {
+        let (rows, columns) = self.root.shape();
+        let mut whitened = DMatrix::zeros(rows + 1, columns);
+        for (j, column) in whitened.as_mut_slice().chunks_exact_mut(rows + 1).enumerate() {
+            let weight = 1.0 / noise[j];
+            let source = &self.root.as_slice()[j * rows..][..rows];
+            column.iter_mut().zip(source).for_each(|(entry, source)| *entry = source * weight);
+            column[rows] = (self.count as f64).sqrt() * (self.mean[j] - centre[j]) * weight;
+        }
+        whitened
+    }
+}
+
+/// Each row of a matrix divided by that maturity's noise.
+pub(crate) fn whiten_rows(mut matrix: DMatrix<f64>, noise: &[f64]) -> DMatrix<f64> {
+    for mut column in matrix.column_iter_mut() {
+        column.iter_mut().zip(noise).for_each(|(entry, noise)| *entry /= noise);
+    }
+    matrix
+}

@@ -1,0 +1,259 @@
+//! Maximum likelihood for any [`Objective`]: several starts, bounds, fixed parameters and
+//! standard errors.
+
+mod climb;
+mod coordinates;
+mod inference;
+mod noise;
+
+use std::time::Instant;
+
+use dtsm_core::nalgebra::DMatrix;
+use dtsm_core::{Error, ErrorKind, Parameter, Result, check};
+
+use crate::summary::{Estimate, NoStandardError, Summary, position_of};
+pub(crate) use climb::Peak;
+pub(crate) use coordinates::Coordinates;
+pub use inference::StandardErrors;
+pub(crate) use noise::Noise;
+
+/// A log-likelihood in the model's parameters, followed by the noise at each maturity.
+pub(crate) trait Objective {
+    /// The value, with its derivatives in `gradient`.
+    fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64>;
+
+    /// The value alone.
+    fn value(&mut self, values: &[f64]) -> Result<f64> {
+        self.gradient(values, &mut vec![0.0; values.len()])
+    }
+
+    /// A positive semi-definite guess at the negative Hessian, at the point of the last call to
+    /// [`gradient`](Self::gradient).
+    fn information(&mut self, values: &[f64]) -> Result<DMatrix<f64>>;
+
+    /// Each date's part of the value.
+    fn contributions(&mut self, values: &[f64]) -> Result<Vec<f64>>;
+}
+
+/// Whether an error marks a bad point, from which a search steps back, and not a bad model.
+pub(crate) fn is_bad_point(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Inadmissible | ErrorKind::Numerical)
+}
+
+/// The options that every estimator shares.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Options {
+    /// Narrower ranges by name. A fixed parameter has a range of one point.
+    pub(crate) ranges: Vec<(String, f64, f64)>,
+    pub(crate) standard_errors: StandardErrors,
+}
+
+impl Options {
+    pub(crate) fn without_standard_errors(&self) -> Self {
+        Self { standard_errors: StandardErrors::None, ..self.clone() }
+    }
+
+    /// The options less the ranges of parameters whose names begin with `prefix`.
+    pub(crate) fn without(&self, prefix: &str) -> Self {
+        let ranges =
+            self.ranges.iter().filter(|range| !range.0.starts_with(prefix)).cloned().collect();
+        Self { ranges, ..*self }
+    }
+
+    /// Some of the parameters with their ranges narrowed, ignoring the ranges of the others.
+    pub(crate) fn narrow_own(&self, parameters: &[Parameter]) -> Vec<Parameter> {
+        let narrow = |parameter: &Parameter| {
+            let ranges = self.ranges.iter().filter(|range| range.0 == parameter.name());
+            ranges.fold(parameter.clone(), |own, &(_, lower, upper)| {
+                let (lower, upper) = (lower.max(own.lower()), upper.min(own.upper()));
+                if lower <= upper { own.within(lower, upper) } else { own }
+            })
+        };
+        parameters.iter().map(narrow).collect()
+    }
+
+    /// All the parameters with their ranges narrowed.
+    pub(crate) fn narrow(&self, mut parameters: Vec<Parameter>) -> Result<Vec<Parameter>> {
+        for (name, lower, upper) in &self.ranges {
+            let index = position_of(name, parameters.iter().map(Parameter::name))?;
+            let own = &parameters[index];
+            if lower == upper || lower.is_nan() || upper.is_nan() {
+                own.check(*lower).and(own.check(*upper))?;
+            }
+            parameters[index] = own.clone().within(lower.max(own.lower()), upper.min(own.upper()));
+        }
+        Ok(parameters)
+    }
+}
+
+/// Gives an estimator, which has a field `options`, the builder methods for it.
+macro_rules! search_options {
+    () => {
+        /// Holds a parameter at a value.
+        #[must_use]
+        pub fn fix(self, name: &str, value: f64) -> Self {
+            self.bound(name, value, value)
+        }
+
+        /// Confines a parameter to a range within its own.
+        #[must_use]
+        pub fn bound(mut self, name: &str, lower: f64, upper: f64) -> Self {
+            self.options.ranges.push((name.to_owned(), lower, upper));
+            self
+        }
+
+        /// Chooses how standard errors are computed, if at all.
+        #[must_use]
+        pub fn standard_errors(mut self, method: $crate::StandardErrors) -> Self {
+            self.options.standard_errors = method;
+            self
+        }
+    };
+}
+pub(crate) use search_options;
+
+/// A search for the highest peak of an objective.
+pub(crate) struct Search {
+    coordinates: Coordinates,
+    peaks: Vec<Peak>,
+    evaluations: usize,
+    began: Instant,
+    obstacle: Option<Error>,
+}
+
+impl Search {
+    pub(crate) fn new(coordinates: Coordinates) -> Self {
+        Self {
+            coordinates,
+            peaks: Vec::new(),
+            evaluations: 0,
+            began: Instant::now(),
+            obstacle: None,
+        }
+    }
+
+    /// The `count` starts with the highest likelihood.
+    pub(crate) fn shortlist(
+        &mut self,
+        objective: &mut dyn Objective,
+        starts: Vec<Vec<f64>>,
+        count: usize,
+    ) -> Result<Vec<Vec<f64>>> {
+        if starts.len() <= count {
+            return Ok(starts);
+        }
+        let mut scored = Vec::new();
+        for start in starts {
+            let start = self.coordinates.values(&self.coordinates.locate(&start)?);
+            self.evaluations += 1;
+            if let Some(value) = self.unless_bad_point(objective.value(&start))? {
+                scored.push((value, start));
+            }
+        }
+        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        Ok(scored.into_iter().take(count).map(|(_, start)| start).collect())
+    }
+
+    /// Climbs from each start in turn.
+    pub(crate) fn climb_from(
+        &mut self,
+        objective: &mut dyn Objective,
+        starts: &[Vec<f64>],
+    ) -> Result<()> {
+        let mut tried = Vec::new();
+        for start in starts {
+            let point = self.coordinates.locate(start)?;
+            // Fixing a parameter can make two starts one.
+            if tried.contains(&point) {
+                continue;
+            }
+            tried.push(point.clone());
+            let peak = climb::climb(
+                objective,
+                &self.coordinates,
+                point,
+                &self.peaks,
+                &mut self.evaluations,
+            );
+            if let Some(Some(peak)) = self.unless_bad_point(peak)? {
+                self.peaks.push(peak);
+            }
+        }
+        Ok(())
+    }
+
+    fn unless_bad_point<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
+        match result {
+            Err(error) if is_bad_point(&error) => {
+                self.obstacle.get_or_insert(error);
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    fn highest(&self) -> Result<&Peak> {
+        // A climb that stalled beside a converged one, at the same height, yields to it.
+        let merit = |peak: &Peak| peak.value + if peak.converged { 1e-4 } else { 0.0 };
+        self.peaks.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).ok_or_else(|| {
+            let none = Error::invalid_input("the model gave no starting values");
+            self.obstacle.clone().map_or(none, |error| error.context("no start could be used"))
+        })
+    }
+
+    /// The parameters at each peak so far.
+    pub(crate) fn peak_values(&self) -> impl Iterator<Item = Vec<f64>> {
+        self.peaks.iter().map(|peak| self.coordinates.values(&peak.point))
+    }
+
+    /// The parameters at the highest peak so far.
+    pub(crate) fn best_values(&self) -> Result<Vec<f64>> {
+        Ok(self.coordinates.values(&self.highest()?.point))
+    }
+
+    /// Reports the highest peak, without standard errors. `concentrated` counts the parameters
+    /// that the objective solves for by itself.
+    pub(crate) fn summary(&self, observations: usize, concentrated: usize) -> Result<Summary> {
+        let peak = self.highest()?;
+        Ok(Summary {
+            estimates: self.coordinates.estimates(&self.coordinates.values(&peak.point)),
+            log_likelihood: peak.value,
+            observations,
+            free_parameters: self.coordinates.len() + concentrated,
+            converged: peak.converged,
+            evaluations: self.evaluations,
+            search_time: self.began.elapsed(),
+            warnings: Vec::new(),
+        })
+    }
+
+    pub(crate) fn coordinates(&self) -> &Coordinates {
+        &self.coordinates
+    }
+}
+
+impl Coordinates {
+    /// Names the values, and marks those that can have no standard error.
+    pub(crate) fn estimates(&self, values: &[f64]) -> Vec<Estimate> {
+        let estimate = |(parameter, &value): (&Parameter, &f64)| {
+            let why = match (value <= parameter.lower(), value >= parameter.upper()) {
+                (true, true) => NoStandardError::Fixed,
+                (false, false) => NoStandardError::NotComputed,
+                _ => NoStandardError::OnBound,
+            };
+            Estimate { name: parameter.name().to_owned(), value, std_error: Err(why) }
+        };
+        self.parameters().iter().zip(values).map(estimate).collect()
+    }
+}
+
+/// Checks that a sample has more numbers than the model has parameters, and some dates to spare.
+pub(crate) fn check_identified(
+    dates: usize,
+    yields: usize,
+    states: usize,
+    parameters: usize,
+) -> Result<()> {
+    check::at_least("dates to identify the model", dates, 2 * states + 2)?;
+    check::at_least("yields to identify the model", yields, 2 * parameters)
+}

@@ -1,0 +1,145 @@
+use dtsm_core::nalgebra::DVector;
+use dtsm_core::{Error, ErrorKind, Parameter, Result, check, limits};
+
+use super::{Noise, Options};
+
+#[derive(Clone, Copy, Debug)]
+enum Scale {
+    Linear,
+    Logarithmic,
+    /// ½·ln(σ² + s²). A likelihood sees noise only beside the uncertainty s of the signal, so on
+    /// this scale it is nearly quadratic, and a floor at zero is a few steps away.
+    Noise {
+        negligible: f64,
+    },
+}
+
+impl Scale {
+    fn coordinate(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => value,
+            Self::Logarithmic => value.ln(),
+            Self::Noise { negligible } => value.hypot(negligible).ln(),
+        }
+    }
+
+    fn value(self, coordinate: f64) -> f64 {
+        match self {
+            Self::Linear => coordinate,
+            Self::Logarithmic => coordinate.exp(),
+            Self::Noise { negligible } => {
+                ((2.0 * coordinate).exp() - negligible.powi(2)).max(0.0).sqrt()
+            }
+        }
+    }
+
+    /// The derivative of the value with respect to the coordinate.
+    fn slope(self, value: f64) -> f64 {
+        match self {
+            Self::Linear => 1.0,
+            Self::Logarithmic => value,
+            Self::Noise { negligible } => value + negligible * negligible / value,
+        }
+    }
+}
+
+/// One direction in which a search moves.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Axis {
+    pub(super) parameter: usize,
+    pub(super) lower: f64,
+    pub(super) upper: f64,
+    scale: Scale,
+}
+
+impl Axis {
+    /// Whether the coordinate has no units, so that a step of one is large.
+    pub(super) fn is_relative(&self) -> bool {
+        !matches!(self.scale, Scale::Linear)
+    }
+}
+
+/// The map between parameters and the box in which a search moves the free ones.
+#[derive(Clone, Debug)]
+pub(crate) struct Coordinates {
+    parameters: Vec<Parameter>,
+    pub(super) axes: Vec<Axis>,
+}
+
+impl Coordinates {
+    pub(crate) fn new(
+        mut parameters: Vec<Parameter>,
+        noise: &Noise,
+        options: &Options,
+    ) -> Result<Self> {
+        let own = parameters.len();
+        check::at_most("parameters", own, limits::PARAMETERS)?;
+        parameters.extend(noise.parameters.iter().cloned());
+        let parameters = options.narrow(parameters)?;
+        let mut axes = Vec::new();
+        for (index, parameter) in parameters.iter().enumerate() {
+            let (name, lower, upper) = (parameter.name(), parameter.lower(), parameter.upper());
+            if index < own && parameters[index + 1..].iter().any(|other| other.name() == name) {
+                let message = format!("two parameters are named {name:?}");
+                return Err(Error::new(ErrorKind::InvalidModel, message));
+            }
+            let has_values = lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY;
+            if !has_values || parameter.is_logarithmic() && lower < 0.0 {
+                let message = format!("{name} cannot range from {lower} to {upper}");
+                return Err(Error::invalid_input(message));
+            }
+            let scale = match index.checked_sub(own) {
+                Some(maturity) => Scale::Noise { negligible: noise.negligible[maturity] },
+                None if parameter.is_logarithmic() => Scale::Logarithmic,
+                None => Scale::Linear,
+            };
+            if lower < upper {
+                let (lower, upper) = (scale.coordinate(lower), scale.coordinate(upper));
+                axes.push(Axis { parameter: index, lower, upper, scale });
+            }
+        }
+        Ok(Self { parameters, axes })
+    }
+
+    pub(crate) fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// The number of free parameters.
+    pub(crate) fn len(&self) -> usize {
+        self.axes.len()
+    }
+
+    /// The point of the box nearest to these values.
+    pub(crate) fn locate(&self, values: &[f64]) -> Result<DVector<f64>> {
+        check::count("starting values", values.len(), self.parameters.len())?;
+        check::finite("a starting value", values)?;
+        let coordinate = |axis: &Axis| {
+            let parameter = &self.parameters[axis.parameter];
+            axis.scale
+                .coordinate(values[axis.parameter].clamp(parameter.lower(), parameter.upper()))
+        };
+        Ok(DVector::from_iterator(self.len(), self.axes.iter().map(coordinate)))
+    }
+
+    /// Every parameter's value at a point. One on a bound gets that bound exactly.
+    pub(crate) fn values(&self, point: &DVector<f64>) -> Vec<f64> {
+        let mut values: Vec<f64> = self.parameters.iter().map(Parameter::lower).collect();
+        for (axis, &coordinate) in self.axes.iter().zip(point) {
+            let parameter = &self.parameters[axis.parameter];
+            if coordinate >= axis.upper {
+                values[axis.parameter] = parameter.upper();
+            } else if coordinate > axis.lower {
+                let value = axis.scale.value(coordinate);
+                values[axis.parameter] = value.clamp(parameter.lower(), parameter.upper());
+            }
+        }
+        values
+    }
+
+    /// The derivative of each free parameter with respect to its coordinate.
+    pub(super) fn slopes(&self, values: &[f64]) -> DVector<f64> {
+        let slope = |axis: &Axis| axis.scale.slope(values[axis.parameter]);
+        DVector::from_iterator(self.len(), self.axes.iter().map(slope))
+    }
+}

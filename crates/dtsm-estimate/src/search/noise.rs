@@ -1,0 +1,52 @@
+use dtsm_core::internal::maturity_label;
+use dtsm_core::{Error, NoiseFloor, Parameter, Result, check};
+
+/// The standard deviations of measurement noise, as parameters.
+#[derive(Clone, Debug)]
+pub(crate) struct Noise {
+    pub(super) parameters: Vec<Parameter>,
+    /// The size below which a maturity's noise hardly moves the likelihood.
+    pub(super) negligible: Vec<f64>,
+}
+
+impl Noise {
+    /// From each series' sample variance, and a first guess at its noise.
+    pub(crate) fn new(
+        maturities: &[f64],
+        variances: &[f64],
+        floor: NoiseFloor,
+        guess: &[f64],
+    ) -> Result<Self> {
+        let typical = guess.iter().sum::<f64>() / guess.len() as f64;
+        let parameter = |(&maturity, &variance): (&f64, &f64)| {
+            let lower = match floor {
+                NoiseFloor::ShareOfVariance(share) => (share * variance).sqrt(),
+                NoiseFloor::StandardDeviation(deviation) => deviation,
+                other => return Err(Error::invalid_input(format!("unknown floor {other:?}"))),
+            };
+            check::positive("the floor on the noise", lower)?;
+            let name = format!("noise_{}", maturity_label(maturity));
+            Ok(Parameter::positive(name).within(lower, f64::INFINITY))
+        };
+        Ok(Self {
+            parameters: maturities.iter().zip(variances).map(parameter).collect::<Result<_>>()?,
+            negligible: guess.iter().map(|guess| 0.4 * guess.min(typical)).collect(),
+        })
+    }
+
+    /// Checks that each maturity's yields, of this mean and variance, vary beyond rounding.
+    pub(crate) fn check_variation(
+        maturities: &[f64],
+        means: &[f64],
+        variances: &[f64],
+    ) -> Result<()> {
+        check::no_overflow("the variance of the yields", variances)?;
+        match (0..maturities.len()).find(|&i| variances[i].sqrt() <= 1e-10 * means[i].abs()) {
+            Some(i) => Err(Error::insufficient_data(format!(
+                "the yields at {} are constant",
+                maturity_label(maturities[i])
+            ))),
+            None => Ok(()),
+        }
+    }
+}

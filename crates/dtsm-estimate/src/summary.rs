@@ -1,0 +1,146 @@
+use std::fmt;
+use std::time::Duration;
+
+use dtsm_core::{Error, Result};
+use dtsm_stats::ChiSquareTest;
+
+/// Why an estimate has no standard error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoStandardError {
+    /// None was asked for.
+    NotComputed,
+    /// The parameter was held fixed.
+    Fixed,
+    /// The estimate is on a bound, where the usual theory fails.
+    OnBound,
+    /// The likelihood is flat, or not at a maximum, in a direction that involves the parameter.
+    NotIdentified,
+}
+
+impl fmt::Display for NoStandardError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::NotComputed => "not computed",
+            Self::Fixed => "fixed",
+            Self::OnBound => "on bound",
+            Self::NotIdentified => "not identified",
+        })
+    }
+}
+
+/// One estimated parameter.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The parameter's name.
+    pub name: String,
+    /// Its value.
+    pub value: f64,
+    /// Its standard error, or why there is none.
+    pub std_error: Result<f64, NoStandardError>,
+}
+
+/// What every maximum-likelihood fit reports.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The model's parameters, then the standard deviation of the noise at each maturity, named
+    /// like `noise_3m`.
+    pub estimates: Vec<Estimate>,
+    /// The maximised log-likelihood, with its constant.
+    pub log_likelihood: f64,
+    /// The number of dates used.
+    pub observations: usize,
+    /// The number of free parameters, with those that were concentrated out.
+    pub free_parameters: usize,
+    /// Whether the search ended at a maximum.
+    pub converged: bool,
+    /// How often the searches evaluated the likelihood.
+    pub evaluations: usize,
+    /// How long the searches took, without standard errors.
+    pub search_time: Duration,
+    /// What a reader should know before trusting the fit.
+    pub warnings: Vec<String>,
+}
+
+impl Summary {
+    /// Akaike's criterion, 2k − 2ℓ.
+    pub fn aic(&self) -> f64 {
+        2.0 * (self.free_parameters as f64 - self.log_likelihood)
+    }
+
+    /// Schwarz's criterion, k·ln(n) − 2ℓ, with n the number of dates.
+    pub fn bic(&self) -> f64 {
+        self.free_parameters as f64 * (self.observations as f64).ln() - 2.0 * self.log_likelihood
+    }
+
+    /// The estimate of the parameter with this name.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn estimate(&self, name: &str) -> Result<&Estimate> {
+        let names = || self.estimates.iter().map(|estimate| estimate.name.as_str());
+        Ok(&self.estimates[position_of(name, names())?])
+    }
+
+    /// The likelihood-ratio test of a `restricted` model that this one nests.
+    ///
+    /// # Errors
+    /// If the samples differ in length, or `restricted` has no fewer parameters or fits better.
+    pub fn likelihood_ratio(&self, restricted: &Self) -> Result<ChiSquareTest> {
+        dtsm_core::check::count("dates in both fits", restricted.observations, self.observations)?;
+        let restrictions = self.free_parameters.saturating_sub(restricted.free_parameters);
+        ChiSquareTest::likelihood_ratio(
+            restricted.log_likelihood,
+            self.log_likelihood,
+            restrictions,
+        )
+    }
+
+    pub(crate) fn values(&self) -> Vec<f64> {
+        self.estimates.iter().map(|estimate| estimate.value).collect()
+    }
+}
+
+pub(crate) fn position_of<'a>(
+    name: &str,
+    names: impl Iterator<Item = &'a str> + Clone,
+) -> Result<usize> {
+    names.clone().position(|known| known == name).ok_or_else(|| {
+        let known = names.collect::<Vec<_>>().join(", ");
+        Error::invalid_input(format!("there is no parameter {name:?}; the model has {known}"))
+    })
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let state = if self.converged { "converged" } else { "NOT CONVERGED" };
+        writeln!(
+            f,
+            "{} dates, {} free parameters, {state}",
+            self.observations, self.free_parameters
+        )?;
+        let (value, aic, bic) = (self.log_likelihood, self.aic(), self.bic());
+        writeln!(f, "log-likelihood {value:.2}, AIC {aic:.2}, BIC {bic:.2}\n")?;
+        let width = self.estimates.iter().map(|estimate| estimate.name.len()).fold(9, usize::max);
+        writeln!(f, "{:width$}  {:>12}  {:>14}", "parameter", "estimate", "std. error")?;
+        for Estimate { name, value, std_error } in &self.estimates {
+            let error = std_error.map_or_else(|why| why.to_string(), |error| format!("{error:.6}"));
+            writeln!(f, "{name:width$}  {value:>12.6}  {error:>14}")?;
+        }
+        self.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))
+    }
+}
+
+/// The table of errors by maturity with which a fit's printed form ends.
+pub(crate) fn write_errors(
+    f: &mut fmt::Formatter<'_>,
+    maturities: &[f64],
+    rmse: &[f64],
+) -> fmt::Result {
+    write!(f, "\nmaturity  RMSE (bp)")?;
+    maturities.iter().zip(rmse).try_for_each(|(&maturity, rmse)| {
+        write!(f, "\n{:>8}  {:>9.2}", dtsm_core::internal::maturity_label(maturity), rmse * 1e4)
+    })
+}

@@ -1,0 +1,222 @@
+//! Monthly hedging, out of sample.
+
+mod report;
+mod target;
+
+use std::fmt;
+
+use dtsm_core::internal::run_jobs;
+use dtsm_core::{CashFlows, Curve, Date, Error, Panel, ProgressCallback, Result, check};
+
+use crate::{Hedge, HedgeProblem, History, Instrument, Sampling, Strategy};
+pub use report::{BacktestReport, ErrorStatistics, FailedWindow, StrategyReport};
+pub use target::Target;
+
+const MONTH: f64 = 1.0 / 12.0;
+
+/// A comparison of hedging strategies on a history.
+///
+/// On each month's last date, from one window after the first date, the target is issued afresh
+/// and each strategy hedges it with zero-coupon bonds, from the window's data alone. The error is
+/// the target's simple return over the next month less the hedge's.
+pub struct Backtest {
+    strategies: Vec<(String, Box<dyn Strategy>)>,
+    target: Target,
+    target_curve: Option<Panel>,
+    instruments: Option<Vec<f64>>,
+    window: f64,
+    sampling: Sampling,
+    hindsight: bool,
+    seed: u64,
+    progress: ProgressCallback,
+}
+
+/// One month of a backtest.
+struct Month {
+    date: Date,
+    target_return: f64,
+    /// For each strategy, its hedge and its error.
+    outcomes: Vec<Result<(Hedge, f64)>>,
+}
+
+impl Backtest {
+    /// A backtest of hedges of `target`, with a window of four years and no strategy yet.
+    pub fn new(target: Target) -> Self {
+        let (strategies, target_curve, instruments, sampling, hindsight, seed, progress) =
+            Default::default();
+        Self {
+            strategies,
+            target,
+            target_curve,
+            instruments,
+            window: 4.0,
+            sampling,
+            hindsight,
+            seed,
+            progress,
+        }
+    }
+
+    /// Adds a strategy. Each is tested against the one named `duration`, or else the first.
+    #[must_use]
+    pub fn strategy(mut self, name: impl Into<String>, strategy: impl Strategy + 'static) -> Self {
+        self.strategies.push((name.into(), Box::new(strategy)));
+        self
+    }
+
+    /// Sets the years of history that a strategy sees.
+    #[must_use]
+    pub fn window(self, window: f64) -> Self {
+        Self { window, ..self }
+    }
+
+    /// Sets the dates of a window on which models are estimated.
+    #[must_use]
+    pub fn sampling(self, sampling: Sampling) -> Self {
+        Self { sampling, ..self }
+    }
+
+    /// Lets every strategy see the whole history, for the same months.
+    #[must_use]
+    pub fn hindsight(self, hindsight: bool) -> Self {
+        Self { hindsight, ..self }
+    }
+
+    /// Hedges with the zero-coupon bonds of these maturities, in place of the window's.
+    #[must_use]
+    pub fn instruments(self, maturities: &[f64]) -> Self {
+        Self { instruments: Some(maturities.to_vec()), ..self }
+    }
+
+    /// Takes the target's coupons and returns from another source's yields. Its durations still
+    /// come from the hedger's own curve.
+    #[must_use]
+    pub fn target_curve(self, yields: Panel) -> Self {
+        Self { target_curve: Some(yields), ..self }
+    }
+
+    /// Sets the seed of the confidence set's bootstrap.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Reports each finished month to a callback, which may cancel the run.
+    #[must_use]
+    pub fn progress(self, progress: ProgressCallback) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Runs the backtest. A strategy's failure in a month is recorded in the report.
+    ///
+    /// # Errors
+    /// If there is no strategy, no month follows the first window, the target is worth zero, the
+    /// target's curve lacks a date, or the callback cancels.
+    pub fn run(&self, history: &Panel) -> Result<BacktestReport> {
+        check::at_least("strategies", self.strategies.len(), 1)?;
+        let (periods, skipped) = self.holding_periods(history)?;
+        let sample = self.sampling.apply(history);
+        let whole = self
+            .hindsight
+            .then(|| History::covered(sample.clone(), history.clone()))
+            .transpose()?;
+        let estimate = |(_, strategy): &(String, Box<dyn Strategy>)| match &whole {
+            Some(whole) => strategy.estimated_on(whole),
+            None => Ok(None),
+        };
+        let estimated = run_jobs(&self.strategies, &ProgressCallback::default(), estimate)?;
+
+        let month = |&(date, next): &(Date, Date)| {
+            let (today, later) = (curve_near(history, date)?, curve_near(history, next)?);
+            let (target, target_return) = match &self.target_curve {
+                Some(other) => self.issue(&curve_near(other, date)?, &curve_near(other, next)?)?,
+                None => self.issue(&today, &later)?,
+            };
+            let window = History::ending(history, &sample, date, self.window)?;
+            let instruments = Instrument::zeros(
+                self.instruments.as_deref().unwrap_or(window.sample().maturities()),
+            )?;
+            let returns =
+                instruments.iter().map(|bond| simple_return(bond.cash_flows(), &today, &later));
+            let returns = returns.collect::<Result<Vec<f64>>>()?;
+            let problem = HedgeProblem::new(target, &today)?.with_instruments(instruments)?;
+            let outcome = |((_, rolling), estimated): (
+                &(String, Box<dyn Strategy>),
+                &Result<Option<Box<dyn Strategy>>>,
+            )| {
+                let strategy =
+                    estimated.as_ref().map_err(Error::clone)?.as_ref().unwrap_or(rolling);
+                let hedge = strategy.hedge(whole.as_ref().unwrap_or(&window), &problem)?;
+                check::count("positions", hedge.positions.len(), returns.len())?;
+                let error = target_return
+                    - hedge.weights().iter().zip(&returns).map(|(w, r)| w * r).sum::<f64>();
+                check::no_overflow("the hedging error", [&(error * error)])?;
+                Ok((hedge, error))
+            };
+            Ok(Month {
+                date,
+                target_return,
+                outcomes: self.strategies.iter().zip(&estimated).map(outcome).collect(),
+            })
+        };
+        let months = run_jobs(&periods, &self.progress, |period| {
+            month(period).map_err(|error: Error| error.context(period.0))
+        })?;
+        let names = self.strategies.iter().map(|(name, _)| name.clone()).collect();
+        Ok(BacktestReport::new(
+            names,
+            months.into_iter().collect::<Result<_>>()?,
+            skipped,
+            self.seed,
+        ))
+    }
+
+    fn issue(&self, today: &Curve, later: &Curve) -> Result<(CashFlows, f64)> {
+        let target = self.target.issue(today)?;
+        HedgeProblem::new(target.clone(), today)?;
+        let simple_return = simple_return(&target, today, later)?;
+        Ok((target, simple_return))
+    }
+
+    /// The month ends that have another about a month later, and those that do not.
+    fn holding_periods(&self, history: &Panel) -> Result<(Vec<(Date, Date)>, Vec<Date>)> {
+        check::positive("the window", self.window).and(check::years("the window", self.window))?;
+        let first = history.dates()[0].add_days((self.window * 365.25).floor() as i64)?;
+        let ends = history.monthly();
+        let pairs =
+            ends.dates().windows(2).map(|pair| (pair[0], pair[1])).filter(|pair| pair.0 >= first);
+        let (periods, skipped): (Vec<_>, Vec<_>) =
+            pairs.partition(|(date, next)| (24..=38).contains(&next.days_since(*date)));
+        if periods.is_empty() {
+            let (from, to) = (history.dates()[0], history.last_date());
+            let window = self.window;
+            return Err(Error::insufficient_data(format!(
+                "too few dates: from {from} to {to}, no whole month follows a window of {window} years"
+            )));
+        }
+        Ok((periods, skipped.into_iter().map(|(date, _)| date).collect()))
+    }
+}
+
+/// The curve on a date, or on the last of the few before it, since sources differ in holidays.
+fn curve_near(panel: &Panel, date: Date) -> Result<Curve> {
+    let missing =
+        |_| Error::insufficient_data(format!("the target's curve has no yields on {date}"));
+    Ok(panel.between(date.add_days(-4)?..=date).map_err(missing)?.last_curve())
+}
+
+fn simple_return(stream: &CashFlows, today: &Curve, later: &Curve) -> Result<f64> {
+    let growth = stream.value_after(MONTH, later)? / stream.present_value(today)?;
+    check::no_overflow("a return", [&(growth * growth)])?;
+    Ok(growth - 1.0)
+}
+
+impl fmt::Debug for Backtest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<_> = self.strategies.iter().map(|(name, _)| name).collect();
+        f.debug_struct("Backtest")
+            .field("strategies", &names)
+            .field("target", &self.target)
+            .finish_non_exhaustive()
+    }
+}

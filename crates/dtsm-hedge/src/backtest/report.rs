@@ -1,0 +1,269 @@
+use std::fmt;
+
+use dtsm_core::{Date, Error};
+use dtsm_stats::{Bandwidth, ConfidenceSet, DieboldMariano, Membership};
+
+use super::Month;
+use crate::{Hedge, HedgeWarning};
+
+/// The size of monthly errors, as shares of the target's value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ErrorStatistics {
+    /// The mean.
+    pub bias: f64,
+    /// The standard deviation, with divisor n.
+    pub standard_deviation: f64,
+    /// The root mean square.
+    pub rmse: f64,
+    /// The mean magnitude.
+    pub mae: f64,
+}
+
+impl ErrorStatistics {
+    /// The statistics of some errors, unless there is none or one is not finite.
+    pub fn of(errors: impl IntoIterator<Item = f64>) -> Option<Self> {
+        let errors: Vec<f64> = errors.into_iter().collect();
+        let mean_of =
+            |measure: &dyn Fn(f64) -> f64| mean(errors.iter().map(|&error| measure(error)));
+        let bias = mean_of(&|error| error)?;
+        Some(Self {
+            bias,
+            standard_deviation: mean_of(&|error| (error - bias).powi(2))?.sqrt(),
+            rmse: mean_of(&|error| error * error)?.sqrt(),
+            mae: mean_of(&f64::abs)?,
+        })
+    }
+}
+
+fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let (count, sum) = values.fold((0.0, 0.0), |(count, sum), value| (count + 1.0, sum + value));
+    Some(sum / count).filter(|mean: &f64| mean.is_finite())
+}
+
+/// A month in which a strategy gave no hedge.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FailedWindow {
+    /// The date on which its window ended.
+    pub date: Date,
+    /// Why it failed.
+    pub error: Error,
+}
+
+/// How one strategy did. Its figures cover the months in which it gave a hedge, and are `None`
+/// where there are too few.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StrategyReport {
+    /// Its name.
+    pub name: String,
+    /// Its hedge in each month.
+    pub hedges: Vec<Option<Hedge>>,
+    /// Its error in each month.
+    pub errors: Vec<Option<f64>>,
+    /// The months without a hedge.
+    pub failed_windows: Vec<FailedWindow>,
+    /// The size of its errors.
+    pub statistics: Option<ErrorStatistics>,
+    /// The test that its squared errors equal the benchmark's, unless it is the benchmark.
+    pub diebold_mariano: Option<DieboldMariano>,
+    /// Its standing in the 95% model confidence set for squared errors.
+    pub confidence_set: Option<Membership>,
+}
+
+impl StrategyReport {
+    /// The mean sum of the weights' magnitudes.
+    pub fn gross_exposure(&self) -> Option<f64> {
+        mean(self.hedges.iter().flatten().map(Hedge::gross_exposure))
+    }
+
+    /// The mean sum of the magnitudes of the changes in weights from one month to the next.
+    pub fn turnover(&self) -> Option<f64> {
+        let change = |from: &Hedge, to: &Hedge| {
+            let weight_in = |hedge: &Hedge, name: &str| {
+                hedge.positions.iter().find(|p| p.name == name).map(|p| p.weight)
+            };
+            let moved =
+                to.positions.iter().map(|p| p.weight - weight_in(from, &p.name).unwrap_or(0.0));
+            let sold = from
+                .positions
+                .iter()
+                .filter(|p| weight_in(to, &p.name).is_none())
+                .map(|p| p.weight);
+            moved.chain(sold).map(f64::abs).sum()
+        };
+        mean(
+            self.hedges
+                .windows(2)
+                .filter_map(|pair| Some(change(pair[0].as_ref()?, pair[1].as_ref()?))),
+        )
+    }
+
+    /// The root mean square of the errors that it predicted.
+    pub fn predicted_error(&self) -> Option<f64> {
+        mean(self.hedges.iter().flatten().filter_map(|hedge| Some(hedge.predicted_error?.powi(2))))
+            .map(f64::sqrt)
+    }
+
+    /// The number of hedges that carry a warning.
+    pub fn warnings(&self, warning: HedgeWarning) -> usize {
+        self.hedges.iter().flatten().filter(|hedge| hedge.warnings.contains(&warning)).count()
+    }
+}
+
+/// The result of a [`Backtest`](crate::Backtest). It prints as a table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BacktestReport {
+    /// The dates on which hedges were formed.
+    pub dates: Vec<Date>,
+    /// Month ends that were not used, because the history has no date about a month later.
+    pub skipped_dates: Vec<Date>,
+    /// The target's return in each month.
+    pub target_returns: Vec<f64>,
+    /// The index of the strategy against which the others are tested.
+    pub benchmark: usize,
+    /// The strategies, in the order in which they were added.
+    pub strategies: Vec<StrategyReport>,
+}
+
+impl BacktestReport {
+    pub(super) fn new(
+        names: Vec<String>,
+        months: Vec<Month>,
+        skipped_dates: Vec<Date>,
+        seed: u64,
+    ) -> Self {
+        let benchmark = names.iter().position(|name| name == "duration").unwrap_or(0);
+        let blank = |name| {
+            let (hedges, errors, failed_windows, statistics, diebold_mariano, confidence_set) =
+                Default::default();
+            StrategyReport {
+                name,
+                hedges,
+                errors,
+                failed_windows,
+                statistics,
+                diebold_mariano,
+                confidence_set,
+            }
+        };
+        let strategies = names.into_iter().map(blank).collect();
+        let mut report = Self {
+            dates: Vec::new(),
+            skipped_dates,
+            target_returns: Vec::new(),
+            benchmark,
+            strategies,
+        };
+        for Month { date, target_return, outcomes } in months {
+            report.dates.push(date);
+            report.target_returns.push(target_return);
+            for (strategy, outcome) in report.strategies.iter_mut().zip(outcomes) {
+                let (hedge, error) = outcome
+                    .map_err(|error| strategy.failed_windows.push(FailedWindow { date, error }))
+                    .ok()
+                    .unzip();
+                strategy.hedges.push(hedge);
+                strategy.errors.push(error);
+            }
+        }
+        report.compare(seed);
+        report
+    }
+
+    /// The squared errors of some strategies, in the months in which all gave a hedge.
+    fn common_losses(&self, strategies: &[usize]) -> Vec<Vec<f64>> {
+        let shared = |&month: &usize| {
+            strategies.iter().all(|&index| self.strategies[index].errors[month].is_some())
+        };
+        let months: Vec<usize> = (0..self.dates.len()).filter(shared).collect();
+        let losses = |&index: &usize| {
+            months.iter().filter_map(|&t| Some(self.strategies[index].errors[t]?.powi(2))).collect()
+        };
+        strategies.iter().map(losses).collect()
+    }
+
+    fn compare(&mut self, seed: u64) {
+        for index in 0..self.strategies.len() {
+            let losses = self.common_losses(&[index, self.benchmark]);
+            let strategy = &mut self.strategies[index];
+            strategy.statistics = ErrorStatistics::of(strategy.errors.iter().flatten().copied());
+            strategy.diebold_mariano =
+                DieboldMariano::new(&losses[0], &losses[1], Bandwidth::Andrews).ok();
+        }
+        let mostly_hedged =
+            |&index: &usize| 2 * self.strategies[index].failed_windows.len() < self.dates.len();
+        let entrants: Vec<usize> = (0..self.strategies.len()).filter(mostly_hedged).collect();
+        let standings = ConfidenceSet::default().seed(seed).run(&self.common_losses(&entrants));
+        for (index, standing) in entrants.into_iter().zip(standings.unwrap_or_default()) {
+            self.strategies[index].confidence_set = Some(standing);
+        }
+    }
+
+    /// The size of the target's own returns.
+    pub fn unhedged(&self) -> Option<ErrorStatistics> {
+        ErrorStatistics::of(self.target_returns.iter().copied())
+    }
+
+    /// The report of the strategy with this name.
+    pub fn strategy(&self, name: &str) -> Option<&StrategyReport> {
+        self.strategies.iter().find(|strategy| strategy.name == name)
+    }
+}
+
+impl fmt::Display for BacktestReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let cell = |value: Option<f64>, digits: usize| {
+            value.map_or("-".to_owned(), |value| format!("{value:.digits$}"))
+        };
+        let bp = |value: Option<f64>| cell(value.map(|value| value * 1e4), 2);
+        let sizes = |of: Option<ErrorStatistics>| {
+            let measures = [
+                of.map(|s| s.bias),
+                of.map(|s| s.standard_deviation),
+                of.map(|s| s.rmse),
+                of.map(|s| s.mae),
+            ];
+            measures.map(|value| format!("{:>8}", bp(value))).join(" ")
+        };
+        let width = self
+            .strategies
+            .iter()
+            .map(|strategy| strategy.name.chars().count())
+            .fold(8, usize::max);
+        if let (Some(first), Some(last)) = (self.dates.first(), self.dates.last()) {
+            writeln!(
+                f,
+                "{} months, {first} to {last}; errors in basis points a month\n",
+                self.dates.len()
+            )?;
+        }
+        writeln!(
+            f,
+            "{:width$}     bias       sd     rmse      mae predicted  gross turnover   DM p  MCS failed",
+            "strategy"
+        )?;
+        writeln!(f, "{:width$} {}", "unhedged", sizes(self.unhedged()))?;
+        for strategy in &self.strategies {
+            writeln!(
+                f,
+                "{:width$} {} {:>9} {:>6} {:>8} {:>6} {:>4} {:>6}",
+                strategy.name,
+                sizes(strategy.statistics),
+                bp(strategy.predicted_error()),
+                cell(strategy.gross_exposure(), 2),
+                cell(strategy.turnover(), 2),
+                cell(strategy.diebold_mariano.map(|test| test.p_value), 3),
+                strategy.confidence_set.map_or("-", |set| if set.included { "in" } else { "out" }),
+                strategy.failed_windows.len(),
+            )?;
+        }
+        let benchmark = self.strategies.get(self.benchmark).map_or("", |strategy| &strategy.name);
+        write!(
+            f,
+            "\nDM p: Diebold-Mariano test against {benchmark}. MCS: the 95% model confidence set."
+        )
+    }
+}

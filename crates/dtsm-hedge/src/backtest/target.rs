@@ -1,0 +1,43 @@
+use dtsm_core::{CashFlows, Curve, Result};
+
+/// What a backtest issues afresh each month, and hedges.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Target(Kind);
+
+#[derive(Clone, Debug, PartialEq)]
+enum Kind {
+    ParBonds(Vec<(f64, f64)>),
+    Fixed(CashFlows),
+}
+
+impl Target {
+    /// New par bonds with half-yearly coupons, as `(maturity, value)` pairs.
+    pub fn par_bonds(holdings: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self(Kind::ParBonds(holdings.into_iter().collect()))
+    }
+
+    /// The same payments, the same years ahead.
+    pub fn cash_flows(stream: CashFlows) -> Self {
+        Self(Kind::Fixed(stream))
+    }
+
+    pub(super) fn issue(&self, curve: &Curve) -> Result<CashFlows> {
+        match &self.0 {
+            Kind::Fixed(stream) => Ok(stream.clone()),
+            Kind::ParBonds(holdings) => {
+                let bonds =
+                    holdings.iter().map(|&(maturity, _)| CashFlows::par_bond(maturity, curve));
+                let bonds = bonds.collect::<Result<Vec<_>>>()?;
+                CashFlows::portfolio(holdings.iter().map(|&(_, value)| value).zip(&bonds))
+            }
+        }
+    }
+}
+
+impl Default for Target {
+    /// The butterfly of Borup, Christensen and Hansen (2023): 2, 5 and 10-year par bonds with
+    /// values −1, 3 and −1.
+    fn default() -> Self {
+        Self::par_bonds([(2.0, -1.0), (5.0, 3.0), (10.0, -1.0)])
+    }
+}

@@ -1,0 +1,159 @@
+use std::fmt;
+
+use dtsm_core::nalgebra::DVector;
+use dtsm_core::{Result, check};
+
+use crate::HedgeProblem;
+
+/// A holding in one instrument.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Position {
+    /// The instrument's name.
+    pub name: String,
+    /// Its share of the target's present value.
+    pub weight: f64,
+    /// Its present value.
+    pub value: f64,
+    /// Its face amount.
+    pub face: f64,
+}
+
+/// A key-rate duration: the share of value lost for each unit rise in one yield of the curve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exposure {
+    /// The maturity of the yield.
+    pub maturity: f64,
+    /// The target's duration.
+    pub before: f64,
+    /// What is left of it under the hedge.
+    pub after: f64,
+}
+
+/// A reason to look twice at a hedge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HedgeWarning {
+    /// The search behind the model did not converge.
+    NotConverged,
+    /// The instruments can hardly be told apart, so the positions are large or unstable.
+    NearlySingular,
+}
+
+impl fmt::Display for HedgeWarning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::NotConverged => "the model's estimate did not converge",
+            Self::NearlySingular => {
+                "the hedge is nearly singular: its positions are large or unstable"
+            }
+        })
+    }
+}
+
+/// A portfolio that tracks a target's return. It prints as a table.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hedge {
+    /// The target's present value.
+    pub present_value: f64,
+    /// The holdings, in the order of the instruments.
+    pub positions: Vec<Position>,
+    /// The exposure to each yield of the curve, before and after hedging.
+    pub exposures: Vec<Exposure>,
+    /// The standard deviation of the target's return less the hedge's over the horizon, if the
+    /// strategy can tell.
+    pub predicted_error: Option<f64>,
+    /// Reasons to look twice.
+    pub warnings: Vec<HedgeWarning>,
+}
+
+impl Hedge {
+    /// The hedge that holds these shares of the target's value in each instrument. A
+    /// [`Strategy`](crate::Strategy) of your own returns this.
+    ///
+    /// # Errors
+    /// If there is not one finite weight for each instrument.
+    pub fn from_weights(problem: &HedgeProblem, weights: &[f64]) -> Result<Self> {
+        check::count(
+            "weights, one for each instrument",
+            weights.len(),
+            problem.instruments().len(),
+        )?;
+        check::finite("a weight", weights)?;
+        let present_value = problem.priced_target.value;
+        let position = |(index, &weight): (usize, &f64)| {
+            let (name, value) =
+                (problem.instruments()[index].name().to_owned(), weight * present_value);
+            Position { name, weight, value, face: value / problem.priced[index].value }
+        };
+        let positions: Vec<Position> = weights.iter().enumerate().map(position).collect();
+        let grid = problem.curve().maturities();
+        let durations = problem.key_rate_exposures(grid)?;
+        let net = durations.net(&DVector::from_row_slice(weights));
+        check::no_overflow(
+            "a position",
+            positions.iter().map(|position| &position.face).chain(&net),
+        )?;
+        let exposure =
+            |i: usize| Exposure { maturity: grid[i], before: durations.target[i], after: net[i] };
+        let exposures = (0..grid.len()).map(exposure).collect();
+        Ok(Self {
+            present_value,
+            positions,
+            exposures,
+            predicted_error: None,
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Each position's share of the target's value.
+    pub fn weights(&self) -> Vec<f64> {
+        self.positions.iter().map(|position| position.weight).collect()
+    }
+
+    /// The sum of the weights' magnitudes.
+    pub fn gross_exposure(&self) -> f64 {
+        self.positions.iter().map(|position| position.weight.abs()).sum()
+    }
+}
+
+impl fmt::Display for Hedge {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "present value {:.2}, gross exposure {:.3}",
+            self.present_value,
+            self.gross_exposure()
+        )?;
+        if let Some(error) = self.predicted_error {
+            write!(f, ", predicted error {:.2} bp", error * 1e4)?;
+        }
+        let width = self
+            .positions
+            .iter()
+            .map(|position| position.name.chars().count())
+            .fold(10, usize::max);
+        writeln!(
+            f,
+            "\n\n{:width$}  {:>9}  {:>18}  {:>18}",
+            "instrument", "weight", "value", "face"
+        )?;
+        let digits = if self.present_value.abs() < 1e3 { 4 } else { 2 };
+        for Position { name, weight, value, face } in &self.positions {
+            writeln!(f, "{name:width$}  {weight:>9.4}  {value:>18.digits$}  {face:>18.digits$}")?;
+        }
+        write!(f, "\nkey-rate duration     before      after")?;
+        for Exposure { maturity, before, after } in &self.exposures {
+            if before.abs().max(after.abs()) >= 5e-5 {
+                write!(
+                    f,
+                    "\n{:>17}  {before:>9.4}  {after:>9.4}",
+                    dtsm_core::internal::maturity_label(*maturity)
+                )?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,92 @@
+use dtsm_core::{Date, Frequency, Panel, Result, check};
+
+/// The share of a window's dates on which a maturity must be quoted to be kept.
+const COVERAGE: f64 = 0.75;
+
+/// The dates of a history on which models are estimated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// Wednesdays if the history is daily, and otherwise every date.
+    #[default]
+    Automatic,
+    /// Every date.
+    Every,
+    /// Wednesdays.
+    Weekly,
+    /// Each month's last date.
+    Monthly,
+}
+
+impl Sampling {
+    /// The dates that it picks. A history that reaches no Wednesday is kept whole.
+    pub fn apply(self, history: &Panel) -> Panel {
+        match (self, history.frequency()) {
+            (Self::Weekly, _) | (Self::Automatic, Frequency::Daily) => {
+                history.weekly().unwrap_or_else(|_| history.clone())
+            }
+            (Self::Monthly, _) => history.monthly(),
+            _ => history.clone(),
+        }
+    }
+}
+
+/// The past that a [`Strategy`](crate::Strategy) may see.
+///
+/// It keeps the maturities that are quoted on its last date and on three in four of the others.
+#[derive(Clone, Debug, PartialEq)]
+pub struct History {
+    sample: Panel,
+    observed: Panel,
+}
+
+impl History {
+    /// The last `years` of a panel, or all of it if it is shorter.
+    ///
+    /// # Errors
+    /// If `years` is not positive and finite, or no maturity is quoted often enough.
+    pub fn window(panel: &Panel, years: f64, sampling: Sampling) -> Result<Self> {
+        Self::ending(panel, &sampling.apply(panel), panel.last_date(), years)
+    }
+
+    /// The window that ends on `date`, of a panel and its sample.
+    pub(crate) fn ending(panel: &Panel, sample: &Panel, date: Date, years: f64) -> Result<Self> {
+        check::positive("the window", years).and(check::years("the window", years))?;
+        let first = date.add_days(-(years * 365.25).ceil() as i64).unwrap_or(panel.dates()[0]);
+        let observed = panel.between(first..=date)?;
+        let sample = sample.between(first..=date).unwrap_or_else(|_| observed.clone());
+        // A year is 52 weeks, so a window of four has 208 Wednesdays and not 209.
+        let surplus = sample
+            .dates()
+            .len()
+            .saturating_sub((years / sample.period()).round().max(1.0) as usize);
+        Self::covered(sample.between(sample.dates()[surplus]..)?, observed)
+    }
+
+    pub(crate) fn covered(sample: Panel, observed: Panel) -> Result<Self> {
+        let (dates, last) = (sample.dates().len() as f64, observed.dates().len() - 1);
+        let covered = |&j: &usize| {
+            observed.get(last, j).is_some()
+                && sample.column(j).flatten().count() as f64 >= COVERAGE * dates
+        };
+        let kept: Vec<f64> = (0..sample.maturities().len())
+            .filter(covered)
+            .map(|j| sample.maturities()[j])
+            .collect();
+        if kept.len() == sample.maturities().len() {
+            return Ok(Self { sample, observed });
+        }
+        check::at_least("maturities quoted through the window", kept.len(), 1)?;
+        Ok(Self { sample: sample.select(&kept)?, observed: observed.select(&kept)? })
+    }
+
+    /// The dates on which to estimate.
+    pub fn sample(&self) -> &Panel {
+        &self.sample
+    }
+
+    /// Every date of the window.
+    pub fn observed(&self) -> &Panel {
+        &self.observed
+    }
+}

@@ -1,0 +1,221 @@
+use std::fmt;
+
+use dtsm_core::internal::Span;
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{CashFlows, Curve, Error, ErrorKind, FactorRisk, Result, check, covariance_root};
+
+use crate::least_squares::{self, nothing, value_match};
+use crate::problem::Exposures;
+use crate::{Hedge, HedgeProblem, HedgeWarning};
+
+/// What a model's hedge minimises. Theorems are those of Borup, Christensen and Hansen (2023).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// Match every generalized duration, with the least idiosyncratic variance (Theorem 1).
+    #[default]
+    Match,
+    /// Match every generalized duration, with the least sum of squared weights (Ingersoll, 1983).
+    Ingersoll,
+    /// The least variance of the error, with no matching. It needs no more instruments than you
+    /// have, and allows for the noise that the target shares with them.
+    Variance,
+    /// The least mean squared error, with no matching (Theorem D.2.1).
+    MeanSquaredError,
+}
+
+/// Where the loadings of a payment between or beyond the model's maturities come from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PaymentLoadings {
+    /// Linear interpolation, flat beyond the ends, as for the yields that price the payment.
+    #[default]
+    Interpolated,
+    /// The model's own formula at the payment's date.
+    Model,
+}
+
+/// The choices in turning a model into a hedge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HedgeOptions {
+    objective: Objective,
+    loadings: PaymentLoadings,
+    match_value: bool,
+}
+
+impl Default for HedgeOptions {
+    /// Theorem 1 with value matching and interpolated loadings.
+    fn default() -> Self {
+        Self {
+            objective: Objective::Match,
+            loadings: PaymentLoadings::Interpolated,
+            match_value: true,
+        }
+    }
+}
+
+impl HedgeOptions {
+    /// Sets what is minimised.
+    #[must_use]
+    pub fn objective(self, objective: Objective) -> Self {
+        Self { objective, ..self }
+    }
+
+    /// Sets where payments' loadings come from.
+    #[must_use]
+    pub fn payment_loadings(self, loadings: PaymentLoadings) -> Self {
+        Self { loadings, ..self }
+    }
+
+    /// Sets whether the hedge must be worth the target, so that its weights sum to one.
+    #[must_use]
+    pub fn match_value(self, match_value: bool) -> Self {
+        Self { match_value, ..self }
+    }
+}
+
+impl From<Objective> for HedgeOptions {
+    fn from(objective: Objective) -> Self {
+        Self::default().objective(objective)
+    }
+}
+
+/// Hedging with an estimated model.
+#[derive(Clone, Copy)]
+pub struct Immunization<'a> {
+    model: &'a dyn FactorRisk,
+    options: HedgeOptions,
+}
+
+impl<'a> Immunization<'a> {
+    /// Hedging by Theorem 1 of Borup, Christensen and Hansen (2023), with value matching.
+    pub fn new(model: &'a dyn FactorRisk) -> Self {
+        Self { model, options: HedgeOptions::default() }
+    }
+
+    /// Sets the options, or just the [`Objective`].
+    #[must_use]
+    pub fn with(self, options: impl Into<HedgeOptions>) -> Self {
+        Self { options: options.into(), ..self }
+    }
+
+    /// The share of its value that a stream loses for a unit rise in each factor.
+    ///
+    /// # Errors
+    /// If the stream is worth zero, or the model's loadings are malformed.
+    pub fn generalized_durations(&self, stream: &CashFlows, curve: &Curve) -> Result<DVector<f64>> {
+        let problem = HedgeProblem::new(stream.clone(), curve)?;
+        let (payments, loadings) = self.payments(&problem)?;
+        Ok(payments.through(&loadings).target)
+    }
+
+    /// Hedges `target` with a zero-coupon bond at each maturity of the curve.
+    ///
+    /// # Errors
+    /// As for [`HedgeProblem::new`] and [`solve`](Self::solve).
+    pub fn hedge(&self, target: &CashFlows, curve: &Curve) -> Result<Hedge> {
+        self.solve(&HedgeProblem::new(target.clone(), curve)?)
+    }
+
+    /// The hedge for a problem.
+    ///
+    /// # Errors
+    /// If the instruments are too few or too alike for a match, or the model's risk is malformed.
+    pub fn solve(&self, problem: &HedgeProblem) -> Result<Hedge> {
+        let count = problem.instruments().len();
+        let (payments, loadings) = self.payments(problem)?;
+        let noise = self.noise(problem)?;
+        // The papers take the target's own noise to be independent of the instruments'.
+        let own_noise = Exposures { target: &noise.target * 0.0, ..noise.clone() };
+        let value = if self.options.match_value { value_match(count) } else { nothing(count) };
+        let (minimised, matched, common) = match self.options.objective {
+            Objective::Match | Objective::Ingersoll => {
+                // A match depends only on the loadings' span, which stays well defined as they
+                // turn collinear.
+                let matched = payments.through(Span::new(&loadings, 1e-13).basis()).stacked(&value);
+                check_enough(count, &matched)?;
+                let size = Exposures {
+                    instruments: DMatrix::identity(count, count),
+                    target: DVector::zeros(count),
+                };
+                (
+                    if self.options.objective == Objective::Match { own_noise } else { size },
+                    matched,
+                    nothing(count),
+                )
+            }
+            Objective::Variance | Objective::MeanSquaredError => {
+                let change = self.model.factor_change(problem.horizon())?;
+                check::count("factors in the change", change.mean().len(), loadings.ncols())?;
+                let factors = payments.through(&loadings);
+                let common = factors.through(&covariance_root(change.covariance())?);
+                let bias = factors.through(&DMatrix::from_columns(&[change.mean().clone()]));
+                let rest = if self.options.objective == Objective::Variance {
+                    noise.clone()
+                } else {
+                    bias.stacked(&own_noise)
+                };
+                (common.stacked(&rest), value, common)
+            }
+        };
+        let solution = least_squares::solve(&minimised, &matched)?;
+        let mut hedge = Hedge::from_weights(problem, solution.weights.as_slice())?;
+        hedge.predicted_error = Some(common.stacked(&noise).net(&solution.weights).norm());
+        if solution.independence < 1e-5 || hedge.gross_exposure() > 50.0 {
+            hedge.warnings.push(HedgeWarning::NearlySingular);
+        }
+        if !self.model.converged() {
+            hedge.warnings.push(HedgeWarning::NotConverged);
+        }
+        Ok(hedge)
+    }
+
+    /// Each stream's durations to the yields on a grid, and the loadings of those yields.
+    fn payments(&self, problem: &HedgeProblem) -> Result<(Exposures, DMatrix<f64>)> {
+        let mut grid = self.model.maturities().to_vec();
+        let loadings = match self.options.loadings {
+            PaymentLoadings::Interpolated => self.model.loadings(),
+            PaymentLoadings::Model => {
+                grid = problem
+                    .priced
+                    .iter()
+                    .chain([&problem.priced_target])
+                    .flat_map(|stream| stream.times.clone())
+                    .collect();
+                grid.sort_by(f64::total_cmp);
+                grid.dedup();
+                self.model.loadings_at(&grid)?
+            }
+        };
+        check::count("rows of loadings, one for each maturity", loadings.nrows(), grid.len())?;
+        check::finite("a loading", &loadings)?;
+        Ok((problem.key_rate_exposures(&grid)?, loadings))
+    }
+
+    /// Each stream's exposure to one standard deviation of each maturity's own noise.
+    fn noise(&self, problem: &HedgeProblem) -> Result<Exposures> {
+        let deviations = self.model.idiosyncratic_variances(problem.horizon())?.map(f64::sqrt);
+        check::count("idiosyncratic variances", deviations.len(), self.model.maturities().len())?;
+        check::finite("the root of an idiosyncratic variance", &deviations)?;
+        problem.exposures(|stream| {
+            Ok(stream.key_rate_durations(self.model.maturities())?.component_mul(&deviations))
+        })
+    }
+}
+
+fn check_enough(instruments: usize, matched: &Exposures) -> Result<()> {
+    let needed = matched.target.len();
+    if instruments >= needed {
+        return Ok(());
+    }
+    let message = format!(
+        "too few instruments: {instruments}, and this match needs {needed}; the variance objective needs no more than you have"
+    );
+    Err(Error::new(ErrorKind::Infeasible, message))
+}
+
+impl fmt::Debug for Immunization<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Immunization").field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,32 @@
+//! Hedges of known cash flows with bonds, and their backtests. Nothing here knows a model by
+//! name: a model is anything with [`FactorRisk`](dtsm_core::FactorRisk).
+//!
+//! ```
+//! use dtsm_core::{CashFlows, Curve};
+//! use dtsm_hedge::{DurationMatching, HedgeProblem};
+//!
+//! let curve = Curve::new([(2.0, 0.03), (10.0, 0.04)])?;
+//! let problem = HedgeProblem::new(CashFlows::new([(4.0, 1e6)])?, &curve)?;
+//! let hedge = DurationMatching.solve(&problem)?;
+//! assert_eq!(hedge.weights(), [0.75, 0.25]);
+//! # Ok::<(), dtsm_core::Error>(())
+//! ```
+
+mod backtest;
+mod benchmarks;
+mod hedge;
+mod history;
+mod immunization;
+mod least_squares;
+mod problem;
+mod strategy;
+
+pub use backtest::{
+    Backtest, BacktestReport, ErrorStatistics, FailedWindow, StrategyReport, Target,
+};
+pub use benchmarks::{CovarianceHedging, DurationMatching, KeyRateMatching};
+pub use hedge::{Exposure, Hedge, HedgeWarning, Position};
+pub use history::{History, Sampling};
+pub use immunization::{HedgeOptions, Immunization, Objective, PaymentLoadings};
+pub use problem::{HedgeProblem, Instrument};
+pub use strategy::{ModelHedging, Strategy};

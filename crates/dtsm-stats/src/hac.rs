@@ -1,0 +1,54 @@
+use dtsm_core::{Result, check};
+
+/// How far the Bartlett kernel of a long-run variance reaches.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bandwidth {
+    /// Chosen from the data by Andrews (1991), with an AR(1) approximation.
+    #[default]
+    Andrews,
+    /// This many lags, as in Newey and West (1987).
+    Lags(usize),
+}
+
+impl Bandwidth {
+    /// The kernel's weights for lags one and up, for a series with mean zero.
+    pub(crate) fn weights(self, series: &[f64]) -> Vec<f64> {
+        let width = match self {
+            Self::Lags(lags) => lags as f64 + 1.0,
+            Self::Andrews => {
+                let ratio =
+                    lagged_product(series, 1) / lagged_product(&series[..series.len() - 1], 0);
+                let rho = if ratio.is_finite() { ratio.clamp(-0.99, 0.99) } else { 0.0 };
+                let alpha = (2.0 * rho / (1.0 - rho * rho)).powi(2);
+                1.1447 * (alpha * series.len() as f64).cbrt()
+            }
+        };
+        let weight = |lag: usize| 1.0 - lag as f64 / width;
+        (1..series.len()).map(weight).take_while(|&weight| weight > 0.0).collect()
+    }
+}
+
+fn lagged_product(series: &[f64], lag: usize) -> f64 {
+    series.iter().zip(&series[lag..]).map(|(a, b)| a * b).sum()
+}
+
+pub(crate) fn mean(series: &[f64]) -> f64 {
+    series.iter().sum::<f64>() / series.len() as f64
+}
+
+/// The variance of √n times a series' mean, allowing for heteroskedasticity and autocorrelation.
+///
+/// # Errors
+/// If there are fewer than two values, or one is not finite.
+pub fn long_run_variance(series: &[f64], bandwidth: Bandwidth) -> Result<f64> {
+    check::at_least("observations", series.len(), 2)?;
+    check::finite("an observation", series)?;
+    let mean = mean(series);
+    let centred: Vec<f64> = series.iter().map(|value| value - mean).collect();
+    let lags = (1..).zip(bandwidth.weights(&centred));
+    let serial: f64 = lags.map(|(lag, weight)| weight * lagged_product(&centred, lag)).sum();
+    let variance = (lagged_product(&centred, 0) + 2.0 * serial) / series.len() as f64;
+    check::no_overflow("a long-run variance", [&variance])?;
+    Ok(variance.max(0.0))
+}

@@ -1,0 +1,17 @@
+//! The statistical tests that term structure work needs. They take plain slices.
+//!
+//! ```
+//! let test = dtsm_stats::ChiSquareTest::likelihood_ratio(-100.0, -97.0, 1)?;
+//! assert!(test.p_value < 0.05);
+//! # Ok::<(), dtsm_core::Error>(())
+//! ```
+
+mod chi_square;
+mod confidence_set;
+mod diebold_mariano;
+mod hac;
+
+pub use chi_square::ChiSquareTest;
+pub use confidence_set::{ConfidenceSet, Membership};
+pub use diebold_mariano::DieboldMariano;
+pub use hac::{Bandwidth, long_run_variance};

@@ -1,0 +1,212 @@
+//! The exact step of dx = (c − Φx)dt + Σ dW, and its derivative in reverse.
+//!
+//! Van Loan's block exponential holds e^(+Φt), which swamps the answer when Φ is stiff. Here a
+//! Taylor series takes a step short enough to converge at once, and the step is then doubled.
+
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Error, Result, Sde, check};
+
+/// The largest norm of Φ times the short step.
+const SHORT: f64 = 0.25;
+const MOST_DOUBLINGS: f64 = 100.0;
+
+/// The three parts of a linear system, or the derivatives of a scalar with respect to them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Moments {
+    pub intercept: DVector<f64>,
+    pub matrix: DMatrix<f64>,
+    /// Of the leading, stochastic states alone.
+    pub covariance: DMatrix<f64>,
+}
+
+impl Moments {
+    pub fn zeros(states: usize, stochastic: usize) -> Self {
+        Self {
+            intercept: DVector::zeros(states),
+            matrix: DMatrix::zeros(states, states),
+            covariance: DMatrix::zeros(stochastic, stochastic),
+        }
+    }
+
+    /// The block of the matrix that acts among the stochastic states.
+    pub fn stochastic_matrix(&self) -> DMatrix<f64> {
+        self.matrix.view((0, 0), self.covariance.shape()).into_owned()
+    }
+
+    /// This step followed by `next`.
+    pub(crate) fn then(&self, next: &Self) -> Self {
+        let carry = next.stochastic_matrix();
+        Self {
+            intercept: &next.matrix * &self.intercept + &next.intercept,
+            matrix: &next.matrix * &self.matrix,
+            covariance: symmetric_part(&carry * &self.covariance * carry.transpose())
+                + &next.covariance,
+        }
+    }
+
+    /// From derivatives with respect to this step doubled, those with respect to this step.
+    fn pull_back_doubling(&self, doubled: &Self) -> Self {
+        let carry = self.stochastic_matrix();
+        let weighted = &doubled.covariance * &carry;
+        let mut matrix = &doubled.matrix * self.matrix.transpose();
+        matrix.gemm_tr(1.0, &self.matrix, &doubled.matrix, 1.0);
+        matrix.ger(1.0, &doubled.intercept, &self.intercept, 1.0);
+        matrix.view_mut((0, 0), carry.shape()).gemm(2.0, &weighted, &self.covariance, 1.0);
+        Self {
+            intercept: self.matrix.tr_mul(&doubled.intercept) + &doubled.intercept,
+            matrix,
+            covariance: carry.tr_mul(&weighted) + &doubled.covariance,
+        }
+    }
+}
+
+/// An exact step, with what its derivative needs.
+#[derive(Clone, Debug)]
+pub struct ExactStep {
+    /// The short step h.
+    short: f64,
+    /// c, A = −Φh and ΣΣ′.
+    local: Moments,
+    /// Horner's partial sums of Σ Aʲ/(j+1)!, innermost first.
+    mean_sums: Vec<DMatrix<f64>>,
+    /// The same for Σ Lʲ(ΣΣ′)/(j+1)!, where L(X) = AX + XA′.
+    covariance_sums: Vec<DMatrix<f64>>,
+    /// The short step and each doubling of it.
+    steps: Vec<Moments>,
+}
+
+impl ExactStep {
+    /// The step over `years`, where only the first `stochastic` states have any variance.
+    ///
+    /// # Errors
+    /// If the time is negative or not finite, or the step overflows.
+    pub fn new(sde: &Sde, stochastic: usize, years: f64) -> Result<Self> {
+        check::years("a time step", years)?;
+        let norm = operator_norm_bound(sde.mean_reversion()) * years;
+        let doublings = (norm / SHORT).log2().ceil().max(0.0);
+        if doublings > MOST_DOUBLINGS {
+            return Err(Error::numerical(format!("the mean reversion of {norm:e} is too large")));
+        }
+        let shrink = (-doublings).exp2();
+        let shocks = sde.volatility().rows(0, stochastic);
+        let local = Moments {
+            intercept: sde.drift_intercept().clone(),
+            matrix: sde.mean_reversion() * (-years * shrink),
+            covariance: shocks * shocks.transpose(),
+        };
+        let mut step = Self::short_step(local, years * shrink, taylor_order(norm * shrink));
+        for _ in 0..doublings as usize {
+            step.steps.push(step.moments().then(step.moments()));
+        }
+        let Moments { intercept, matrix, covariance } = step.moments();
+        check::no_overflow("the exact step", intercept.iter().chain(matrix).chain(covariance))?;
+        Ok(step)
+    }
+
+    fn short_step(local: Moments, short: f64, order: usize) -> Self {
+        let identity = DMatrix::identity(local.intercept.len(), local.intercept.len());
+        let block = local.stochastic_matrix();
+        let mut mean_sums = vec![identity.clone()];
+        let mut covariance_sums = vec![local.covariance.clone()];
+        let mut half = local.covariance.clone();
+        for inner in 0..order {
+            let weight = 1.0 / (order + 1 - inner) as f64;
+            let mut sum = identity.clone();
+            add_product(&mut sum, weight, &mean_sums[inner], &local.matrix);
+            mean_sums.push(sum);
+            half.fill(0.0);
+            add_product(&mut half, weight, &block, &covariance_sums[inner]);
+            let sum = |i, j| local.covariance[(i, j)] + (half[(i, j)] + half[(j, i)]);
+            covariance_sums.push(DMatrix::from_fn(half.nrows(), half.ncols(), sum));
+        }
+        let mut matrix = identity;
+        add_product(&mut matrix, 1.0, &mean_sums[order], &local.matrix);
+        let first = Moments {
+            intercept: &mean_sums[order] * &local.intercept * short,
+            matrix,
+            covariance: &covariance_sums[order] * short,
+        };
+        Self { short, local, mean_sums, covariance_sums, steps: vec![first] }
+    }
+
+    /// The step's intercept, matrix and covariance.
+    pub fn moments(&self) -> &Moments {
+        &self.steps[self.steps.len() - 1]
+    }
+
+    /// From a scalar's derivatives with respect to [`moments`](Self::moments), those with
+    /// respect to c, Φ and ΣΣ′.
+    pub fn pull_back(&self, mut outer: Moments) -> Moments {
+        for step in self.steps.iter().rev().skip(1) {
+            outer = step.pull_back_doubling(&outer);
+        }
+        let order = self.mean_sums.len() - 1;
+        let transposed = self.local.matrix.transpose();
+        let block = self.local.stochastic_matrix();
+
+        let mut by_sum = &outer.intercept * self.local.intercept.transpose() * self.short;
+        add_product(&mut by_sum, 1.0, &outer.matrix, &transposed);
+        let mut by_matrix = self.mean_sums[order].tr_mul(&outer.matrix);
+        let mut by_covariance_sum = outer.covariance * self.short;
+        let mut by_covariance = by_covariance_sum.clone();
+        let mut by_block = DMatrix::zeros(block.nrows(), block.ncols());
+        let (mut next, mut half) = (by_sum.clone(), by_block.clone());
+        for inner in (0..order).rev() {
+            let weight = 1.0 / (order + 1 - inner) as f64;
+            self.mean_sums[inner].transpose_to(&mut next);
+            add_product(&mut by_matrix, weight, &next, &by_sum);
+            next.fill(0.0);
+            add_product(&mut next, weight, &by_sum, &transposed);
+            std::mem::swap(&mut next, &mut by_sum);
+
+            let sum = &self.covariance_sums[inner];
+            add_product(&mut by_block, 2.0 * weight, &by_covariance_sum, sum);
+            half.fill(0.0);
+            add_product(&mut half, weight, &by_covariance_sum, &block);
+            half.transpose_to(&mut by_covariance_sum);
+            by_covariance_sum += &half;
+            by_covariance += &by_covariance_sum;
+        }
+        let mut corner = by_matrix.view_mut((0, 0), block.shape());
+        corner += by_block;
+        Moments {
+            intercept: self.mean_sums[order].tr_mul(&outer.intercept) * self.short,
+            matrix: by_matrix * -self.short,
+            covariance: by_covariance,
+        }
+    }
+}
+
+/// The terms after which the series of L, whose norm is twice that of A, is below rounding.
+fn taylor_order(norm: f64) -> usize {
+    let (mut order, mut term) = (0, 1.0);
+    // Six terms keep small entries, such as those of a chain of states, accurate too.
+    while order < 6 || term > 1e-16 {
+        order += 1;
+        term *= 2.0 * norm / (order + 1) as f64;
+    }
+    order
+}
+
+fn operator_norm_bound(matrix: &DMatrix<f64>) -> f64 {
+    let columns = matrix.column_iter().map(|column| column.lp_norm(1));
+    columns.chain(matrix.row_iter().map(|row| row.lp_norm(1))).fold(0.0, f64::max)
+}
+
+/// `sum += weight · left · right` for square matrices, skipping the many zeros of `right`.
+fn add_product(sum: &mut DMatrix<f64>, weight: f64, left: &DMatrix<f64>, right: &DMatrix<f64>) {
+    let size = sum.nrows();
+    let columns = sum.as_mut_slice().chunks_exact_mut(size);
+    for (column, factors) in columns.zip(right.as_slice().chunks_exact(size)) {
+        for (source, &factor) in left.as_slice().chunks_exact(size).zip(factors) {
+            if factor != 0.0 {
+                let factor = weight * factor;
+                column.iter_mut().zip(source).for_each(|(entry, source)| *entry += factor * source);
+            }
+        }
+    }
+}
+
+pub(crate) fn symmetric_part(matrix: DMatrix<f64>) -> DMatrix<f64> {
+    (matrix.transpose() + matrix) * 0.5
+}

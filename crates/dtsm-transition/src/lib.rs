@@ -1,0 +1,32 @@
+//! From continuous to discrete time: the exact step of a linear diffusion, its stationary
+//! distribution, and seeded simulation.
+//!
+//! ```
+//! use dtsm_core::nalgebra::{self, dmatrix, dvector};
+//! use dtsm_core::Sde;
+//! use dtsm_transition::Transition;
+//!
+//! let rate = Sde::reverting_to(dvector![0.04], dmatrix![0.5], dmatrix![0.01])?;
+//! let month = Transition::exact(&rate, 1.0 / 12.0)?;
+//! assert!((month.matrix()[0] - (-0.5 / 12.0_f64).exp()).abs() < 1e-15);
+//! assert!((month.stationary()?.covariance()[0] - 1e-4).abs() < 1e-15);
+//! # Ok::<(), dtsm_core::Error>(())
+//! ```
+
+#[allow(missing_docs)]
+mod exact;
+mod history;
+mod simulate;
+mod stationary;
+mod transition;
+
+pub use history::Simulation;
+pub use simulate::Shocks;
+pub use transition::Transition;
+
+/// The pieces through which `dtsm-estimate` differentiates. They are not part of the API.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::exact::{ExactStep, Moments};
+    pub use crate::stationary::Lyapunov;
+}

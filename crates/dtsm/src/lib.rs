@@ -1,0 +1,50 @@
+//! Dynamic term structure models: estimate a yield-curve model, prove it dynamically consistent,
+//! and hedge a bond portfolio with it.
+//!
+//! ```
+//! use dtsm::prelude::*;
+//!
+//! let history = dtsm::simulated_sample()?.weekly()?;
+//! let fit = Slsc::new().fit(&history)?;
+//! let liability = CashFlows::new([(4.0, 1e6), (8.5, 2e6)])?;
+//! let hedge = Immunization::new(&fit).hedge(&liability, &history.last_curve())?;
+//! println!("{fit}\n\n{hedge}");
+//! # Ok::<(), dtsm::Error>(())
+//! ```
+//!
+//! Times are in years and rates are continuously compounded decimals throughout.
+
+#[cfg(feature = "files")]
+mod files;
+pub mod models;
+mod sample;
+
+pub use dtsm_core::*;
+pub use dtsm_curves as curves;
+#[cfg(feature = "files")]
+pub use dtsm_data as data;
+pub use dtsm_estimate as estimate;
+pub use dtsm_hedge as hedge;
+pub use dtsm_stats as stats;
+pub use dtsm_transition as transition;
+#[cfg(feature = "files")]
+pub use files::{read_yields, zero_yields};
+pub use sample::simulated_sample;
+
+/// The names that most programs need.
+pub mod prelude {
+    pub use dtsm_core::nalgebra::{self, DMatrix, DVector, dmatrix, dvector};
+    pub use dtsm_core::{
+        CashFlows, Curve, Date, Estimator, ExpPoly, FactorRisk, ForwardBasis, Frequency,
+        GaussianModel, Loadings, Panel, Parameter, Scalar, Sde, Start, StateSpace, Var, unpack,
+    };
+    pub use dtsm_curves::{AugmentedNelsonSiegel, NelsonSiegel, SlscShape};
+    pub use dtsm_estimate::{ChangeAnalysis, FactorAnalysis, FitExt, MaximumLikelihood};
+    pub use dtsm_hedge::{
+        Backtest, CovarianceHedging, DurationMatching, HedgeProblem, Immunization, Instrument,
+        KeyRateMatching, ModelHedging, Objective, Strategy, Target,
+    };
+    pub use dtsm_transition::Simulation;
+
+    pub use crate::models::*;
+}
