@@ -115,6 +115,13 @@ impl MaximumLikelihood {
         let mut search = Search::new(coordinates);
         let starts = search.shortlist(&mut objective, starts, self.climbs)?;
         search.climb_from(&mut objective, &starts)?;
+        if space.stochastic_states() <= 2 {
+            search.hop_between_maturities(
+                &mut objective,
+                variances.len(),
+                space.stochastic_states(),
+            )?;
+        }
         let mut summary = search.summary(dates, objective::unknown_states(&space))?;
         summary.search_time = began.elapsed();
         options.standard_errors.fill(

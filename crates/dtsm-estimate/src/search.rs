@@ -182,6 +182,40 @@ impl Search {
         Ok(())
     }
 
+    /// A model with few factors tracks as many maturities closely, and has a peak for each
+    /// choice of them. This hands each one's place to a neighbour, for as long as that gains.
+    pub(crate) fn hop_between_maturities(
+        &mut self,
+        objective: &mut dyn Objective,
+        maturities: usize,
+        factors: usize,
+    ) -> Result<()> {
+        let mut visited = Vec::new();
+        for _ in 0..maturities {
+            let (height, values) = (self.highest()?.value, self.best_values()?);
+            let first = values.len() - maturities;
+            let mut tracked: Vec<usize> = (first..values.len()).collect();
+            tracked.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+            tracked.truncate(factors);
+            visited.extend(&tracked);
+            let hops =
+                tracked.iter().flat_map(|&from| [(from, from.saturating_sub(1)), (from, from + 1)]);
+            let start = |(from, to)| {
+                let mut start = values.clone();
+                start.swap(from, to);
+                start
+            };
+            let open = |&(_, to): &(usize, usize)| {
+                (first..values.len()).contains(&to) && !visited.contains(&to)
+            };
+            self.climb_from(objective, &hops.filter(open).map(start).collect::<Vec<_>>())?;
+            if self.highest()?.value < height + 1e-2 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     fn unless_bad_point<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
         match result {
             Err(error) if is_bad_point(&error) => {

@@ -128,10 +128,11 @@ impl Backtest {
 
         let month = |&(date, next): &(Date, Date)| {
             let (today, later) = (curve_near(history, date)?, curve_near(history, next)?);
-            let (target, target_return) = match &self.target_curve {
-                Some(other) => self.issue(&curve_near(other, date)?, &curve_near(other, next)?)?,
-                None => self.issue(&today, &later)?,
-            };
+            let source = self.target_curve.as_ref().unwrap_or(history);
+            let (market, market_later) = (curve_near(source, date)?, curve_near(source, next)?);
+            let problem = HedgeProblem::new(self.target.issue(&market, &today)?, &today)?;
+            let target_return =
+                simple_return(&self.target.issue(&market, &market)?, &market, &market_later)?;
             let window = History::ending(history, &sample, date, self.window)?;
             let instruments = Instrument::zeros(
                 self.instruments.as_deref().unwrap_or(window.sample().maturities()),
@@ -139,7 +140,7 @@ impl Backtest {
             let returns =
                 instruments.iter().map(|bond| simple_return(bond.cash_flows(), &today, &later));
             let returns = returns.collect::<Result<Vec<f64>>>()?;
-            let problem = HedgeProblem::new(target, &today)?.with_instruments(instruments)?;
+            let problem = problem.with_instruments(instruments)?;
             let outcome = |((_, rolling), estimated): (
                 &(String, Box<dyn Strategy>),
                 &Result<Option<Box<dyn Strategy>>>,
@@ -169,13 +170,6 @@ impl Backtest {
             skipped,
             self.seed,
         ))
-    }
-
-    fn issue(&self, today: &Curve, later: &Curve) -> Result<(CashFlows, f64)> {
-        let target = self.target.issue(today)?;
-        HedgeProblem::new(target.clone(), today)?;
-        let simple_return = simple_return(&target, today, later)?;
-        Ok((target, simple_return))
     }
 
     /// The month ends that have another about a month later, and those that do not.

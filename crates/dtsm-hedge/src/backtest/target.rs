@@ -21,14 +21,26 @@ impl Target {
         Self(Kind::Fixed(stream))
     }
 
-    pub(super) fn issue(&self, curve: &Curve) -> Result<CashFlows> {
+    /// The payments, with coupons set by `market` and each bond's value measured on `curve`.
+    pub(super) fn issue(&self, market: &Curve, curve: &Curve) -> Result<CashFlows> {
         match &self.0 {
             Kind::Fixed(stream) => Ok(stream.clone()),
             Kind::ParBonds(holdings) => {
                 let bonds =
-                    holdings.iter().map(|&(maturity, _)| CashFlows::par_bond(maturity, curve));
+                    holdings.iter().map(|&(maturity, _)| CashFlows::par_bond(maturity, market));
                 let bonds = bonds.collect::<Result<Vec<_>>>()?;
-                CashFlows::portfolio(holdings.iter().map(|&(_, value)| value).zip(&bonds))
+                let face = |(&(_, value), bond): (&(f64, f64), &CashFlows)| {
+                    Ok(value / bond.present_value(curve)?)
+                };
+                CashFlows::portfolio(
+                    holdings
+                        .iter()
+                        .zip(&bonds)
+                        .map(face)
+                        .collect::<Result<Vec<_>>>()?
+                        .into_iter()
+                        .zip(&bonds),
+                )
             }
         }
     }

@@ -1,0 +1,35 @@
+use criterion::Criterion;
+use dtsm::prelude::*;
+
+use crate::samples;
+
+/// The likelihood, its gradient and a fit from automatic starts.
+pub(crate) fn model(
+    criterion: &mut Criterion,
+    name: &str,
+    model: impl GaussianModel,
+    history: &Panel,
+) {
+    let estimator = MaximumLikelihood::new(model);
+    let fit = estimator.estimate(history).unwrap();
+    let values = [fit.values(), fit.kalman_filter().noise()].concat();
+    let (mut likelihood, mut gradient) =
+        (estimator.log_likelihood(history).unwrap(), values.clone());
+    let mut group = criterion.benchmark_group(name);
+    group.bench_function("likelihood", |timer| timer.iter(|| likelihood.value(&values).unwrap()));
+    group.bench_function("gradient", |timer| {
+        timer.iter(|| likelihood.gradient(&values, &mut gradient).unwrap())
+    });
+    group.bench_function("fit", |timer| timer.iter(|| estimator.estimate(history).unwrap()));
+    group.finish();
+}
+
+pub(crate) fn benchmarks(criterion: &mut Criterion) {
+    let (weekly, window) = (samples::weekly(), samples::window());
+    model(criterion, "slsc/weekly", Slsc::new(), &weekly);
+    model(criterion, "slsc/window", Slsc::new(), &window);
+    let factors = FactorAnalysis::unrestricted(3);
+    criterion.bench_function("factors-3/weekly/fit", |timer| {
+        timer.iter(|| factors.estimate(&weekly).unwrap())
+    });
+}

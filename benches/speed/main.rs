@@ -1,0 +1,18 @@
+//! Criterion benchmarks. They run on the real files under `DTSM_DATA` if it is set, and otherwise
+//! on simulated samples.
+
+mod filter;
+mod samples;
+
+use std::time::Duration;
+
+use criterion::Criterion;
+
+fn main() {
+    let quick = Criterion::default()
+        .warm_up_time(Duration::from_millis(200))
+        .measurement_time(Duration::from_millis(700));
+    let mut criterion = quick.sample_size(10).nresamples(2000).configure_from_args();
+    filter::benchmarks(&mut criterion);
+    criterion.final_summary();
+}

@@ -1,0 +1,33 @@
+use std::path::PathBuf;
+
+use dtsm::data::{QuoteKind, Reader};
+use dtsm::prelude::*;
+
+pub(crate) fn real_file(name: &str) -> Option<PathBuf> {
+    std::env::var_os("DTSM_DATA").map(|folder| PathBuf::from(folder).join(name))
+}
+
+/// 1,930 weeks at eight maturities.
+pub(crate) fn weekly() -> Panel {
+    let maturities = [0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0];
+    let Some(file) = real_file("h15/FRB_H15.csv") else {
+        let space = Slsc::new()
+            .state_space(&[0.6, 0.006, 0.009, 0.018, -0.1, -0.3, -0.1], &maturities)
+            .unwrap();
+        return Simulation::new(space, &maturities).noise(&[5e-4]).history(1930).unwrap();
+    };
+    let panel = Reader::new()
+        .quote_kind(QuoteKind::Zero)
+        .quotes(&[file.into()])
+        .unwrap()
+        .as_zero_yields()
+        .unwrap();
+    let range = Date::new(1983, 1, 1).unwrap()..=Date::new(2019, 12, 31).unwrap();
+    panel.between(range).unwrap().select(&maturities).unwrap().weekly().unwrap()
+}
+
+/// Its last four years.
+pub(crate) fn window() -> Panel {
+    let weekly = weekly();
+    weekly.between(weekly.dates()[1930 - 208]..).unwrap()
+}

@@ -1,0 +1,80 @@
+use serde_json::json;
+
+use crate::{Folder, column, number};
+
+const FILES: [(&str, &str); 4] = [
+    ("flows.csv", "maturity,amount\n4,1000000\n"),
+    ("curve.csv", "date,2y,10y\n2024-01-31,3.0,4.0\n"),
+    ("par.csv", "Par yields\ndate,6m,10y\n2024-01-31,4.0,4.0\n"),
+    ("flat.csv", "date,1y,2y\n2024-01-31,3,4\n2024-02-29,3,4\n2024-03-31,3,4\n2024-04-30,3,4\n"),
+];
+
+#[test]
+fn the_default_backtest_says_that_it_is_simulated_and_ignores_the_threads() {
+    let folder = Folder::with(&[]);
+    assert!(folder.run("backtest --to 2005-12-31").output.starts_with("SIMULATED"));
+    let report = folder.json("backtest --to 2005-12-31 --threads 1");
+    assert_eq!(report, folder.json("backtest --to 2005-12-31 --threads 3"));
+    assert_eq!(
+        column(&report["strategies"], "name"),
+        ["duration", "key-rate", "nelson-siegel", "ans", "slsc"]
+    );
+    assert_eq!(
+        (&report["months"], column(&report["strategies"], "failed_windows")),
+        (&json!(23), vec![json!(0); 5])
+    );
+    assert!(
+        number(&report["strategies"][4]["rmse_bp"]) < 0.05 * number(&report["unhedged"]["rmse_bp"])
+    );
+}
+
+#[test]
+fn a_fit_finds_the_decay_of_the_sample_and_can_hold_it() {
+    let folder = Folder::with(&[]);
+    let (free, fixed) = (
+        folder.json("fit slsc --every week"),
+        folder.json("fit slsc --every week --fix decay=0.7"),
+    );
+    let decay = &free["parameters"]["decay"];
+    assert!((number(&decay["estimate"]) - 0.6).abs() < 4.0 * number(&decay["std_error"]));
+    assert_eq!(fixed["parameters"]["decay"]["estimate"], 0.7);
+    assert!(number(&fixed["log_likelihood"]) < number(&free["log_likelihood"]));
+    assert_eq!(folder.json("fit slsc-changes --every week")["no_arbitrage"]["df"], 5);
+}
+
+#[test]
+fn duration_needs_one_date_and_a_model_matches_the_value() {
+    let folder = Folder::with(&FILES);
+    let hedge = folder.json("hedge curve.csv --cash-flows flows.csv --strategy duration");
+    assert_eq!(column(&hedge["positions"], "weight"), [0.75, 0.25]);
+    assert!((number(&hedge["present_value"]) - 1e6 * f64::exp(-4.0 * 0.0325)).abs() < 1e-6);
+    let hedge = folder.json("hedge --cash-flows flows.csv --strategy slsc");
+    assert!(
+        (column(&hedge["positions"], "weight").iter().map(number).sum::<f64>() - 1.0).abs() < 1e-9
+    );
+}
+
+#[test]
+fn par_yields_are_bootstrapped_unless_told_otherwise() {
+    let folder = Folder::with(&FILES);
+    assert!(
+        (number(&folder.json("data par.csv")["yields"][0][1]) - 2.0 * 1.02_f64.ln()).abs() < 1e-14
+    );
+    assert_eq!(folder.run("data par.csv --quotes zero").output, "date,6m,10y\n2024-01-31,4,4\n");
+}
+
+#[test]
+fn bad_input_exits_with_one_and_wrong_usage_with_two() {
+    let folder = Folder::with(&FILES);
+    folder.assert_fails("data nowhere.csv", 1, "nowhere.csv");
+    folder.assert_fails("fit factors-1 flat.csv", 1, "constant");
+    folder.assert_fails("backtest curve.csv", 1, "too few dates");
+    folder.assert_fails("backtest --target=1x2y,-1x5y", 1, "worth zero");
+    folder.assert_fails(
+        "hedge --cash-flows flows.csv --strategy slsc --instruments 2y,10y",
+        1,
+        "too few instruments",
+    );
+    folder.assert_fails("fit nonsense", 2, "no model");
+    folder.assert_fails("data --maturities=-1y", 2, "negative");
+}

@@ -1,0 +1,4 @@
+//! The catalogue, end to end, on simulated data.
+
+mod backtests;
+mod immunization;
