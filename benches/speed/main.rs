@@ -1,6 +1,7 @@
 //! Criterion benchmarks. They run on the real files under `DTSM_DATA` if it is set, and otherwise
 //! on simulated samples.
 
+mod consistency;
 mod filter;
 mod samples;
 
@@ -14,5 +15,6 @@ fn main() {
         .measurement_time(Duration::from_millis(700));
     let mut criterion = quick.sample_size(10).nresamples(2000).configure_from_args();
     filter::benchmarks(&mut criterion);
+    consistency::benchmarks(&mut criterion);
     criterion.final_summary();
 }

@@ -1,4 +1,5 @@
 mod backtest;
+mod consistency;
 mod data;
 mod fit;
 mod hedge;
@@ -13,6 +14,8 @@ pub(crate) enum Command {
     Backtest(backtest::Arguments),
     Hedge(hedge::Arguments),
     Fit(fit::Arguments),
+    Check(consistency::Check),
+    Derive(consistency::Derive),
     Data(data::Arguments),
 }
 
@@ -22,6 +25,8 @@ impl Command {
             Self::Backtest(arguments) => arguments.run(global),
             Self::Hedge(arguments) => arguments.run(global),
             Self::Fit(arguments) => arguments.run(global),
+            Self::Check(arguments) => arguments.run(global),
+            Self::Derive(arguments) => arguments.run(global),
             Self::Data(arguments) => arguments.run(global),
         }
     }

@@ -4,6 +4,7 @@ mod catalogue;
 mod commands;
 mod input;
 mod output;
+mod shapes;
 mod values;
 
 use std::process::ExitCode;

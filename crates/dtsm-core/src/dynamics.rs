@@ -41,6 +41,19 @@ impl<T: Scalar> Sde<T> {
         Ok(sde)
     }
 
+    /// The dynamics under another measure, where each shock's risk has a constant price λ: the
+    /// drift gains Σλ. From the pricing measure, this gives the real world.
+    ///
+    /// # Errors
+    /// If there is not one finite price for each shock.
+    pub fn with_prices_of_risk(&self, prices: &[T]) -> Result<Self> {
+        check::count("prices of risk", prices.len(), self.volatility.ncols())?;
+        let drift_intercept =
+            &self.drift_intercept + &self.volatility * DVector::from_row_slice(prices);
+        check::defined("the drift", &drift_intercept)?;
+        Ok(Self { drift_intercept, ..self.clone() })
+    }
+
     /// The number of states.
     pub fn states(&self) -> usize {
         self.drift_intercept.len()

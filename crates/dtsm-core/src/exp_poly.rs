@@ -184,6 +184,18 @@ impl<T: Scalar> ExpPoly<T> {
     }
 }
 
+impl ExpPoly {
+    /// The same function, as a constant of any scalar type.
+    pub fn lift<T: Scalar>(&self) -> ExpPoly<T> {
+        let lift = |term: &Term| Term {
+            coefficient: term.coefficient.into(),
+            power: term.power,
+            decay: term.decay.into(),
+        };
+        ExpPoly { terms: self.terms.iter().map(lift).collect() }
+    }
+}
+
 impl<T: Scalar> Add for ExpPoly<T> {
     type Output = Self;
 

@@ -41,6 +41,17 @@ impl Parameter {
         Self::positive(name).within(1.0 / 30.0, 20.0).starts(&[0.2, 0.7, 1.5])
     }
 
+    /// This many [decays](Self::decay), named `decay` if there is one and otherwise `decay_1`,
+    /// `decay_2` and so on.
+    pub fn decays(count: usize) -> Vec<Self> {
+        let name = |number| if count == 1 { "decay".to_owned() } else { format!("decay_{number}") };
+        let starts =
+            |number: usize| [0.2, 0.7, 1.5].map(|start| start / (1.0 + 3.3 * (number - 1) as f64));
+        (1..=count.min(crate::limits::PARAMETERS))
+            .map(|number| Self::decay(name(number)).starts(&starts(number)))
+            .collect()
+    }
+
     /// A constant price of risk for each shock, named `price_of_risk_1` and so on.
     pub fn prices_of_risk(shocks: usize) -> impl Iterator<Item = Self> {
         (1..=shocks).map(|shock| Self::real(format!("price_of_risk_{shock}")))

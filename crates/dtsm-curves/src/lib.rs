@@ -10,8 +10,10 @@
 
 mod bootstrap;
 mod parametric;
+mod rep;
 mod shapes;
 
 pub use bootstrap::ParCurve;
 pub use parametric::ParametricCurve;
+pub use rep::Rep;
 pub use shapes::*;

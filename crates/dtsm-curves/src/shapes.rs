@@ -6,10 +6,6 @@ fn level<T: Scalar>() -> ExpPoly<T> {
     ExpPoly::constant(T::one())
 }
 
-fn one_decay() -> Vec<Parameter> {
-    vec![Parameter::decay("decay")]
-}
-
 /// Level, slope and curvature (Nelson and Siegel, 1987): 1, e^(−aτ) and aτ·e^(−aτ) in forward
 /// rates.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,12 +13,44 @@ pub struct NelsonSiegel;
 
 impl ForwardBasis for NelsonSiegel {
     fn basis_parameters(&self) -> Vec<Parameter> {
-        one_decay()
+        Parameter::decays(1)
     }
 
     fn basis<T: Scalar>(&self, values: &[T]) -> Result<Vec<ExpPoly<T>>> {
         let [decay] = unpack(values)?;
         Ok(vec![level(), ExpPoly::exponential(decay), ExpPoly::hump(decay)])
+    }
+}
+
+/// [`NelsonSiegel`] and a second curvature with a decay of its own (Svensson, 1995).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Svensson;
+
+impl ForwardBasis for Svensson {
+    fn basis_parameters(&self) -> Vec<Parameter> {
+        Parameter::decays(2)
+    }
+
+    fn basis<T: Scalar>(&self, values: &[T]) -> Result<Vec<ExpPoly<T>>> {
+        let [first, second] = unpack(values)?;
+        Ok(vec![level(), ExpPoly::exponential(first), ExpPoly::hump(first), ExpPoly::hump(second)])
+    }
+}
+
+/// A level, two slopes and two curvatures, with two decays (Christensen, Diebold and Rudebusch,
+/// 2008).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct GeneralizedNelsonSiegel;
+
+impl ForwardBasis for GeneralizedNelsonSiegel {
+    fn basis_parameters(&self) -> Vec<Parameter> {
+        Parameter::decays(2)
+    }
+
+    fn basis<T: Scalar>(&self, values: &[T]) -> Result<Vec<ExpPoly<T>>> {
+        let mut basis = Svensson.basis(values)?;
+        basis.insert(2, ExpPoly::exponential(values[1]));
+        Ok(basis)
     }
 }
 
@@ -33,7 +61,7 @@ pub struct AugmentedNelsonSiegel;
 
 impl ForwardBasis for AugmentedNelsonSiegel {
     fn basis_parameters(&self) -> Vec<Parameter> {
-        one_decay()
+        Parameter::decays(1)
     }
 
     fn basis<T: Scalar>(&self, values: &[T]) -> Result<Vec<ExpPoly<T>>> {
@@ -49,7 +77,7 @@ pub struct ReducedAns;
 
 impl ForwardBasis for ReducedAns {
     fn basis_parameters(&self) -> Vec<Parameter> {
-        one_decay()
+        Parameter::decays(1)
     }
 
     fn basis<T: Scalar>(&self, values: &[T]) -> Result<Vec<ExpPoly<T>>> {

@@ -31,6 +31,9 @@ pub struct Backtest {
     progress: ProgressCallback,
 }
 
+/// The dates on which a hedge is formed and measured.
+type Period = (Date, Date);
+
 /// One month of a backtest.
 struct Month {
     date: Date,
@@ -126,7 +129,7 @@ impl Backtest {
         };
         let estimated = run_jobs(&self.strategies, &ProgressCallback::default(), estimate)?;
 
-        let month = |&(date, next): &(Date, Date)| {
+        let month = |&(date, next): &Period| {
             let (today, later) = (curve_near(history, date)?, curve_near(history, next)?);
             let source = self.target_curve.as_ref().unwrap_or(history);
             let (market, market_later) = (curve_near(source, date)?, curve_near(source, next)?);
@@ -141,12 +144,9 @@ impl Backtest {
                 instruments.iter().map(|bond| simple_return(bond.cash_flows(), &today, &later));
             let returns = returns.collect::<Result<Vec<f64>>>()?;
             let problem = problem.with_instruments(instruments)?;
-            let outcome = |((_, rolling), estimated): (
-                &(String, Box<dyn Strategy>),
-                &Result<Option<Box<dyn Strategy>>>,
-            )| {
-                let strategy =
-                    estimated.as_ref().map_err(Error::clone)?.as_ref().unwrap_or(rolling);
+            let outcome = |index: usize| {
+                let estimated = estimated[index].as_ref().map_err(Error::clone)?;
+                let strategy = estimated.as_ref().unwrap_or(&self.strategies[index].1);
                 let hedge = strategy.hedge(whole.as_ref().unwrap_or(&window), &problem)?;
                 check::count("positions", hedge.positions.len(), returns.len())?;
                 let error = target_return
@@ -157,7 +157,7 @@ impl Backtest {
             Ok(Month {
                 date,
                 target_return,
-                outcomes: self.strategies.iter().zip(&estimated).map(outcome).collect(),
+                outcomes: (0..self.strategies.len()).map(outcome).collect(),
             })
         };
         let months = run_jobs(&periods, &self.progress, |period| {
@@ -173,7 +173,7 @@ impl Backtest {
     }
 
     /// The month ends that have another about a month later, and those that do not.
-    fn holding_periods(&self, history: &Panel) -> Result<(Vec<(Date, Date)>, Vec<Date>)> {
+    fn holding_periods(&self, history: &Panel) -> Result<(Vec<Period>, Vec<Date>)> {
         check::positive("the window", self.window).and(check::years("the window", self.window))?;
         let first = history.dates()[0].add_days((self.window * 365.25).floor() as i64)?;
         let ends = history.monthly();

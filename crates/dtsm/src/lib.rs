@@ -19,6 +19,7 @@ mod files;
 pub mod models;
 mod sample;
 
+pub use dtsm_consistency as consistency;
 pub use dtsm_core::*;
 pub use dtsm_curves as curves;
 #[cfg(feature = "files")]

@@ -1,8 +1,10 @@
 //! The catalogue of models. Each uses only what a model of your own could use.
 
+mod hjm;
 mod slsc;
 mod vasicek;
 
+pub use hjm::{Hjm, SquareRootHullWhite};
 pub use slsc::Slsc;
 pub use vasicek::Vasicek;
 

@@ -1,5 +1,6 @@
 //! The binary, run as a script would run it.
 
+mod consistency;
 mod hedging;
 
 use std::process::Command;

@@ -63,8 +63,8 @@ impl Slsc {
         Ok((decay, volatility))
     }
 
-    /// The states' dynamics: Φ of equation (44), and Φθ of equation (45).
-    fn dynamics<T: Scalar>(&self, a: T, volatility: DMatrix<T>, prices: &[T]) -> Result<Sde<T>> {
+    /// The dynamics under the pricing measure: Φ of equation (44), and Φθ of (45) with no price of risk.
+    fn pricing_dynamics<T: Scalar>(&self, a: T, volatility: DMatrix<T>) -> Result<Sde<T>> {
         let (b, one) = (T::from(self.shape.level_decay()), T::one());
         let mut reversion = DMatrix::from_diagonal(&DVector::from(vec![
             b,
@@ -90,12 +90,7 @@ impl Slsc {
         let slope = (omega(1, 1) + omega(2, 2) + omega(1, 2) * 2.0) / a;
         let convexity =
             vec![level, slope, T::zero(), -slope, omega(2, 2), -omega(2, 2) - omega(1, 2), -level];
-        let volatility = volatility.resize_vertically(7, T::zero());
-        Sde::new(
-            DVector::from(convexity) + &volatility * DVector::from_row_slice(prices),
-            reversion,
-            volatility,
-        )
+        Sde::new(convexity.into(), reversion, volatility.resize_vertically(7, T::zero()))
     }
 }
 
@@ -114,7 +109,7 @@ impl GaussianModel for Slsc {
         let (decay, volatility) = self.unpack(own)?;
         let space = StateSpace::new(
             self.shape.loadings(&[decay], maturities)?,
-            self.dynamics(decay, volatility, prices)?,
+            self.pricing_dynamics(decay, volatility)?.with_prices_of_risk(prices)?,
         )?
         .with_deterministic(4, Start::Unknown)?;
         if self.affine { space.frozen() } else { Ok(space) }

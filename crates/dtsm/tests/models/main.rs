@@ -1,4 +1,6 @@
 //! The catalogue, end to end, on simulated data.
 
 mod backtests;
+mod consistency;
 mod immunization;
+mod manual;

@@ -1,0 +1,31 @@
+//! Dynamic consistency: does a curve that starts in a family stay in it?
+//!
+//! [`check_exact`] decides by algebra, for exponential polynomials. [`NumericalCheck`] takes any
+//! shape and any dynamics. [`ConsistentFamily`] derives the smallest family for a volatility.
+//!
+//! ```
+//! use dtsm_consistency::{ConsistentFamily, Family, HjmDynamics, check_exact};
+//! use dtsm_core::ExpPoly;
+//!
+//! let volatility = vec![ExpPoly::exponential(0.5) * 0.01];
+//! let hull_white = HjmDynamics::new(volatility.clone())?;
+//! let verdict = check_exact(&Family::new(vec![ExpPoly::exponential(0.5)])?, &hull_white)?;
+//! assert_eq!(verdict.missing()[0].to_string(), "e^(−τ)");
+//! assert_eq!(ConsistentFamily::derive(&volatility, &[])?.basis().len(), 2);
+//! # Ok::<(), dtsm_core::Error>(())
+//! ```
+
+mod derive;
+mod dynamics;
+mod echelon;
+mod exact;
+mod numerical;
+mod shape;
+#[cfg(feature = "proptest")]
+pub mod testing;
+
+pub use derive::ConsistentFamily;
+pub use dynamics::{Dtsm, HjmDynamics};
+pub use exact::{Condition, Verdict, Violation, check_exact};
+pub use numerical::{NumericalCheck, NumericalReport, Outcome};
+pub use shape::{CurveShape, Family, MovingDecays};
