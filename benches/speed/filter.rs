@@ -26,6 +26,12 @@ pub(crate) fn model(
 
 pub(crate) fn benchmarks(criterion: &mut Criterion) {
     let (weekly, window) = (samples::weekly(), samples::window());
+    let monthly = samples::monthly();
+    model(criterion, "dns/monthly", Dns::new(), &monthly);
+    model(criterion, "dns/weekly", Dns::new(), &weekly);
+    model(criterion, "afns/monthly", Afns::new(), &monthly);
+    model(criterion, "afns-correlated/monthly", Afns::new().correlated(true), &monthly);
+    model(criterion, "afgns/monthly", Afgns::new(), &monthly);
     model(criterion, "slsc/weekly", Slsc::new(), &weekly);
     model(criterion, "slsc/window", Slsc::new(), &window);
     let factors = FactorAnalysis::unrestricted(3);

@@ -31,3 +31,23 @@ pub(crate) fn window() -> Panel {
     let weekly = weekly();
     weekly.between(weekly.dates()[1930 - 208]..).unwrap()
 }
+
+/// 192 months at sixteen maturities.
+pub(crate) fn monthly() -> Panel {
+    let maturities = [3, 6, 9, 12, 18, 24, 36, 48, 60, 84, 96, 108, 120, 180, 240, 360]
+        .map(|months| f64::from(months) / 12.0);
+    let Some(file) = real_file("fama-bliss/Fama_Bliss_unsmoothed_data_1987_2002.txt") else {
+        let space = Afns::new()
+            .state_space(
+                &[0.6, 0.006, 0.011, 0.025, 0.06, -0.02, -0.005, 0.3, 0.5, 1.2],
+                &maturities,
+            )
+            .unwrap();
+        return Simulation::new(space, &maturities)
+            .frequency(Frequency::Monthly)
+            .noise(&[8e-4])
+            .history(192)
+            .unwrap();
+    };
+    Reader::new().columns(maturities).quotes(&[file.into()]).unwrap().as_zero_yields().unwrap()
+}

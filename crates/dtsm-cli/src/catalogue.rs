@@ -7,7 +7,7 @@ use dtsm::{Error, Result};
 
 use crate::values::Fixed;
 
-pub(crate) const MODELS: &str = "factors-K, nelson-siegel, ans, slsc-shape, factors-K-changes, vasicek-changes, slsc-changes, vasicek, vasicek-affine, slsc, slsc-affine";
+pub(crate) const MODELS: &str = "factors-K, nelson-siegel, ans, slsc-shape, factors-K-changes, vasicek-changes, slsc-changes, ho-lee, hull-white, hjm2, ehjm3, ehjm4, vasicek, vasicek-affine, slsc, slsc-affine, dns, afns, dnss, dgns, afgns";
 
 /// The strategies that `study` stands for.
 const STUDY: [&str; 14] = [
@@ -59,6 +59,13 @@ impl Model {
                 ("slsc-changes", _) => Self::Changes(slsc.changes()),
                 ("slsc", _) => filtered(MaximumLikelihood::new(slsc)),
                 ("slsc-affine", _) => filtered(MaximumLikelihood::new(slsc.affine(true))),
+                ("dns", _) => filtered(MaximumLikelihood::new(Dns::new().correlated(correlated))),
+                ("dnss", _) => filtered(MaximumLikelihood::new(Dnss::new().correlated(correlated))),
+                ("dgns", _) => filtered(MaximumLikelihood::new(Dgns::new().correlated(correlated))),
+                ("afns", _) => filtered(MaximumLikelihood::new(Afns::new().correlated(correlated))),
+                ("afgns", _) => {
+                    filtered(MaximumLikelihood::new(Afgns::new().correlated(correlated)))
+                }
                 _ if correlated => {
                     Self::named(name, false)?;
                     return Err(Error::invalid_input(format!("{name} has no correlated form")));
@@ -69,6 +76,11 @@ impl Model {
                 ("ans", _) => Self::Levels(FactorAnalysis::with_shape(AugmentedNelsonSiegel)),
                 ("slsc-shape", _) => Self::Levels(FactorAnalysis::with_shape(SlscShape::default())),
                 ("vasicek-changes", _) => Self::Changes(Vasicek::new().changes()),
+                ("ho-lee", _) => Self::Changes(Hjm::HO_LEE.changes()),
+                ("hull-white", _) => Self::Changes(Hjm::HULL_WHITE.changes()),
+                ("hjm2", _) => Self::Changes(Hjm::HJM2.changes()),
+                ("ehjm3", _) => Self::Changes(Hjm::EHJM3.changes()),
+                ("ehjm4", _) => Self::Changes(Hjm::EHJM4.changes()),
                 ("vasicek", _) => filtered(MaximumLikelihood::new(Vasicek::new())),
                 ("vasicek-affine", _) => {
                     filtered(MaximumLikelihood::new(Vasicek::new().affine(true)))
@@ -88,6 +100,15 @@ impl Model {
 
     pub(crate) fn standard_errors(self, method: StandardErrors) -> Self {
         map_estimator!(self, estimator => estimator.standard_errors(method))
+    }
+
+    pub(crate) fn filtered(self) -> Result<MaximumLikelihood> {
+        match self {
+            Self::Filtered(estimator) => Ok(estimator),
+            _ => {
+                Err(Error::invalid_input("this needs a filtered model, such as dns, afns or slsc"))
+            }
+        }
     }
 
     /// Whether `--fix` can name this parameter.
@@ -111,6 +132,10 @@ impl Model {
 
 pub(crate) fn model_name(name: &str) -> Result<String> {
     Model::named(name, false).map(|_| name.to_owned())
+}
+
+pub(crate) fn filtered_name(name: &str) -> Result<String> {
+    Model::named(name, false)?.filtered().map(|_| name.to_owned())
 }
 
 fn benchmark(name: &str) -> Option<Box<dyn Strategy>> {

@@ -2,6 +2,7 @@ mod backtest;
 mod consistency;
 mod data;
 mod fit;
+mod forecast;
 mod hedge;
 
 use clap::Subcommand;
@@ -14,6 +15,7 @@ pub(crate) enum Command {
     Backtest(backtest::Arguments),
     Hedge(hedge::Arguments),
     Fit(fit::Arguments),
+    Forecast(forecast::Arguments),
     Check(consistency::Check),
     Derive(consistency::Derive),
     Data(data::Arguments),
@@ -27,6 +29,7 @@ impl Command {
             Self::Fit(arguments) => arguments.run(global),
             Self::Check(arguments) => arguments.run(global),
             Self::Derive(arguments) => arguments.run(global),
+            Self::Forecast(arguments) => arguments.run(global),
             Self::Data(arguments) => arguments.run(global),
         }
     }

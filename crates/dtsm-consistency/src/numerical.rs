@@ -138,12 +138,12 @@ impl NumericalCheck {
             let coefficients = span.solve_vector(&value);
             let rest = &value - &loadings * &coefficients;
             let rounding = ROUNDING * (rounding + loadings.abs() * coefficients.abs()).norm();
-            // A function that is missing would stand about as far from the span as its members
-            // stand from one another, and may live at either end of the grid alone.
+            // A function that is missing would stand nearer the span than its members stand to one
+            // another, since each one added does; and it may live at either end of the grid alone.
             let half = least_term.len() / 2;
             let size =
                 least_term.rows_range(..half).norm().min(least_term.rows_range(half..).norm());
-            let visible = span.independence() * size >= MARGIN * rounding;
+            let visible = span.independence().powf(1.5) * size >= MARGIN * rounding;
             let outcome = match rest.norm() {
                 size if size > MARGIN * rounding => Outcome::Inconsistent,
                 size if size <= rounding && visible && span.rank() == state.len() => {

@@ -1,11 +1,13 @@
 //! Numerical tools that the `dtsm` crates share. They are not part of the API.
 
 mod elimination;
+mod flow;
 mod jobs;
 mod quadrature;
 mod span;
 
 pub use elimination::solve;
+pub use flow::linear_flow;
 pub use jobs::run_jobs;
 pub use quadrature::gauss_legendre;
 pub use span::Span;
@@ -18,4 +20,10 @@ pub fn maturity_label(years: f64) -> String {
         Some((per_year, unit)) => format!("{}{unit}", (years * per_year).round()),
         None => format!("{}y", (years * 1e6).round() / 1e6),
     }
+}
+
+/// Whether a number and all its derivatives are zero, so that a product with it can be skipped.
+#[inline]
+pub fn is_constant_zero<T: crate::Scalar>(number: T) -> bool {
+    number.size() == 0.0
 }

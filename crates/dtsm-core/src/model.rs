@@ -1,4 +1,4 @@
-use crate::{Panel, Parameter, Result, Scalar, StateSpace};
+use crate::{Panel, Parameter, Result, Scalar, Sde, StateSpace};
 
 /// The least variance that measurement noise may have. Without one, a likelihood can run off to
 /// fit a single maturity exactly.
@@ -35,6 +35,35 @@ pub trait GaussianModel: Send + Sync + 'static {
     fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>> {
         let _ = history;
         Ok(Parameter::start_grid(&self.parameters()))
+    }
+
+    /// The states' dynamics under the pricing measure, if the model is free of arbitrage. They
+    /// give prices of risk and risk-neutral scenarios. The default is `None`.
+    ///
+    /// # Errors
+    /// As for [`state_space`](Self::state_space).
+    fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {
+        let _ = values;
+        Ok(None)
+    }
+
+    /// Maps the coordinates in which a search moves to the parameters' values, so that a
+    /// condition such as stationarity holds by construction. Each coordinate has the range of the
+    /// parameter in its place. The default is the identity, as it is when a parameter is fixed or
+    /// bounded.
+    ///
+    /// # Errors
+    /// As for [`state_space`](Self::state_space).
+    fn constrain<T: Scalar>(&self, coordinates: &[T]) -> Result<Vec<T>> {
+        Ok(coordinates.to_vec())
+    }
+
+    /// The inverse of [`constrain`](Self::constrain).
+    ///
+    /// # Errors
+    /// Inadmissible if no coordinates give these values.
+    fn unconstrain(&self, values: &[f64]) -> Result<Vec<f64>> {
+        Ok(values.to_vec())
     }
 
     /// The floor on measurement noise. The default is a standard deviation of 0.01 basis point.

@@ -8,11 +8,15 @@
 //! # Ok::<(), dtsm_core::Error>(())
 //! ```
 
+mod adjustment;
+mod affine;
 mod bootstrap;
 mod parametric;
 mod rep;
 mod shapes;
 
+pub use adjustment::yield_adjustment;
+pub use affine::AffinePricing;
 pub use bootstrap::ParCurve;
 pub use parametric::ParametricCurve;
 pub use rep::Rep;

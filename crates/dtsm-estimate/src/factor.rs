@@ -19,6 +19,7 @@ use concentrated::Structure;
 pub use fit::FactorFit;
 pub use hjm::Discretization;
 use observations::Observations;
+pub(crate) use shape::AnyLoadings;
 
 /// Factor analysis of yields: y = μ + Bf + ε, with a free mean and independent errors.
 ///

@@ -1,16 +1,25 @@
 //! Estimation: filters, maximum likelihood and factor analysis. Nothing here knows a model by
 //! name.
 
+mod curve_fit;
 mod factor;
+mod forecast;
 mod information;
 mod kalman;
 mod likelihood;
 mod scatter;
 mod search;
 mod summary;
+mod two_step;
 
+pub use curve_fit::{CurveFitter, CurveWarning, FittedCurve, YieldQuote};
 pub use factor::{ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest};
+pub use forecast::{Forecast, ForecastEvaluation, Forecaster, HorizonErrors, Interval};
 pub use kalman::{FilterMethod, KalmanFilter, StatePath};
-pub use likelihood::{CurveParts, Fit, FitExt, LogLikelihood, MaximumLikelihood};
+pub use likelihood::{
+    CurveParts, Decomposition, Fit, FitExt, LogLikelihood, MaximumLikelihood, Measure,
+    PricesOfRisk, Scenario, Scenarios, TermStructure,
+};
 pub use search::StandardErrors;
 pub use summary::{Estimate, NoStandardError, Summary};
+pub use two_step::{TwoStep, TwoStepFit};

@@ -1,8 +1,10 @@
 //! Maximum likelihood for a Gaussian model, by the Kalman filter.
 
+mod diagnosis;
 mod fit;
 mod model;
 mod objective;
+mod term_structure;
 
 use std::fmt;
 use std::sync::Arc;
@@ -10,10 +12,13 @@ use std::sync::Arc;
 use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, check};
 
 use crate::search::{Coordinates, Noise, Options, Search, check_identified, search_options};
-pub use fit::{CurveParts, Fit};
+pub use fit::Fit;
 use model::AnyModel;
 pub(crate) use model::blame;
 pub use objective::LogLikelihood;
+pub use term_structure::{
+    CurveParts, Decomposition, Measure, PricesOfRisk, Scenario, Scenarios, TermStructure,
+};
 
 /// The most starts from which a search climbs, unless told otherwise.
 const CLIMBS: usize = 6;
@@ -94,6 +99,7 @@ impl MaximumLikelihood {
         let began = std::time::Instant::now();
         check::at_least("starts to climb from", self.climbs, 1)?;
         let mut objective = self.log_likelihood(history)?;
+        objective.constrained = options.ranges.is_empty();
         let variances = objective.sample_variances()?;
         let mut starts = match self.starts.is_empty() {
             true => self.model.starts(history)?,
@@ -123,6 +129,13 @@ impl MaximumLikelihood {
             )?;
         }
         let mut summary = search.summary(dates, objective::unknown_states(&space))?;
+        if std::mem::take(&mut objective.constrained) {
+            let mut values = summary.values();
+            let own = values.len() - variances.len();
+            let constrained = self.model.constrain(&values[..own])?;
+            values[..own].copy_from_slice(&constrained);
+            summary.estimates = search.coordinates().estimates(&values);
+        }
         summary.search_time = began.elapsed();
         options.standard_errors.fill(
             &mut summary.estimates,

@@ -10,8 +10,10 @@ mod chi_square;
 mod confidence_set;
 mod diebold_mariano;
 mod hac;
+mod normal;
 
 pub use chi_square::ChiSquareTest;
 pub use confidence_set::{ConfidenceSet, Membership};
 pub use diebold_mariano::DieboldMariano;
 pub use hac::{Bandwidth, long_run_variance};
+pub use normal::normal_quantile;

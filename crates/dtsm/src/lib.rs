@@ -40,7 +40,9 @@ pub mod prelude {
         GaussianModel, Loadings, Panel, Parameter, Scalar, Sde, Start, StateSpace, Var, unpack,
     };
     pub use dtsm_curves::{AugmentedNelsonSiegel, NelsonSiegel, SlscShape};
-    pub use dtsm_estimate::{ChangeAnalysis, FactorAnalysis, FitExt, MaximumLikelihood};
+    pub use dtsm_estimate::{
+        ChangeAnalysis, CurveFitter, FactorAnalysis, FitExt, Forecaster, MaximumLikelihood,
+    };
     pub use dtsm_hedge::{
         Backtest, CovarianceHedging, DurationMatching, HedgeProblem, Immunization, Instrument,
         KeyRateMatching, ModelHedging, Objective, Strategy, Target,

@@ -1,14 +1,35 @@
 //! The catalogue of models. Each uses only what a model of your own could use.
 
+mod arbitrage_free;
+mod canonical;
+mod dynamic_shape;
+mod factors;
 mod hjm;
 mod slsc;
 mod vasicek;
 
+pub use arbitrage_free::{Afgns, Afns, ArbitrageFree};
+pub use canonical::CanonicalForm;
+pub use dynamic_shape::{Dgns, Dns, Dnss, DynamicShape};
 pub use hjm::{Hjm, SquareRootHullWhite};
 pub use slsc::Slsc;
 pub use vasicek::Vasicek;
 
-use dtsm_core::NoiseFloor;
+use dtsm_core::{Dynamics, GaussianModel, NoiseFloor, Result, Sde};
 
 /// The floor of Borup, Christensen and Hansen (2023) on each maturity's noise.
 const BCH_FLOOR: NoiseFloor = NoiseFloor::ShareOfVariance(1e-4);
+
+/// The risk-neutral dynamics of a model whose last parameters are constant prices of risk.
+fn at_no_price_of_risk(
+    model: &impl GaussianModel,
+    values: &[f64],
+    shocks: usize,
+) -> Result<Option<Sde>> {
+    let mut values = values.to_vec();
+    values.iter_mut().rev().take(shocks).for_each(|price| *price = 0.0);
+    Ok(match model.state_space(&values, &[1.0])?.dynamics() {
+        Dynamics::Continuous(sde) => Some(sde.clone()),
+        Dynamics::Discrete(_) => None,
+    })
+}

@@ -14,12 +14,8 @@ use crate::values::{self, Fixed};
 pub(crate) struct Arguments {
     #[arg(value_parser = catalogue::model_name, help = format!("One of {}", catalogue::MODELS))]
     model: String,
-    /// Let the model's shocks be correlated
-    #[arg(long)]
-    correlated: bool,
-    /// Hold a parameter at a value; may be repeated
-    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = values::fixed)]
-    fix: Vec<Fixed>,
+    #[command(flatten)]
+    specification: Specification,
     /// How to compute standard errors
     #[arg(long, value_name = "METHOD", default_value = "hessian")]
     std_errors: Method,
@@ -27,13 +23,42 @@ pub(crate) struct Arguments {
     input: Input,
 }
 
+/// The flags that shape a model.
+#[derive(Debug, clap::Args)]
+pub(super) struct Specification {
+    /// Let the model's factors be correlated
+    #[arg(long)]
+    correlated: bool,
+    /// Hold a parameter at a value; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = values::fixed)]
+    fix: Vec<Fixed>,
+    /// Step a filtered model in continuous time by the actual days between dates
+    #[arg(long)]
+    actual_days: bool,
+}
+
+impl Specification {
+    pub(super) fn model(&self, name: &str) -> Result<Model> {
+        let model = Model::named(name, self.correlated)?.fixing(&self.fix);
+        Ok(if self.actual_days {
+            Model::Filtered(model.filtered()?.time_steps(dtsm::TimeSteps::Actual))
+        } else {
+            model
+        })
+    }
+}
+
+/// Puts a fit's warnings on standard error, for output that does not show them.
+pub(super) fn warn_of(summary: &Summary) {
+    (!summary.converged).then(|| warn("the search did not converge"));
+    summary.warnings.iter().for_each(warn);
+}
+
 choices!(Method for StandardErrors { Hessian => Hessian, OuterProduct => OuterProduct, Sandwich => Sandwich, None => None });
 
 impl Arguments {
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
-        let model = Model::named(&self.model, self.correlated)?
-            .fixing(&self.fix)
-            .standard_errors(self.std_errors.into());
+        let model = self.specification.model(&self.model)?.standard_errors(self.std_errors.into());
         let panel = self.input.panel()?;
         let (mut json, text) = match model {
             Model::Levels(estimator) => describe_factors(&estimator.fit(&panel)?),
@@ -50,9 +75,7 @@ impl Arguments {
 }
 
 fn describe(summary: &Summary, maturities: &[f64], rmse: &[f64]) -> Value {
-    if !summary.converged {
-        warn("the search did not converge");
-    }
+    warn_of(summary);
     let parameters = summary.estimates.iter().map(|estimate| {
         let entry = json!({
             "estimate": estimate.value,

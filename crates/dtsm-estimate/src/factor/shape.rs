@@ -11,6 +11,7 @@ use crate::likelihood::blame;
 pub(crate) trait AnyLoadings: Send + Sync {
     fn parameters(&self) -> Vec<Parameter>;
     fn at(&self, values: &[f64], maturities: &[f64]) -> Result<DMatrix<f64>>;
+    fn forwards(&self, values: &[f64], maturities: &[f64]) -> Result<DMatrix<f64>>;
     /// The loadings, and their derivative by each parameter.
     fn linearize(
         &self,
@@ -19,7 +20,7 @@ pub(crate) trait AnyLoadings: Send + Sync {
     ) -> Result<(DMatrix<f64>, Vec<DMatrix<f64>>)>;
 }
 
-impl fmt::Debug for dyn AnyLoadings {
+impl fmt::Debug for dyn AnyLoadings + '_ {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_list().entries(self.parameters().iter().map(Parameter::name)).finish()
     }
@@ -32,6 +33,10 @@ impl<L: Loadings> AnyLoadings for L {
 
     fn at(&self, values: &[f64], maturities: &[f64]) -> Result<DMatrix<f64>> {
         Table(self, maturities).checked(values)
+    }
+
+    fn forwards(&self, values: &[f64], maturities: &[f64]) -> Result<DMatrix<f64>> {
+        self.forward_loadings(values, maturities)
     }
 
     fn linearize(

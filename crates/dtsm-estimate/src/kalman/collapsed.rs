@@ -21,6 +21,7 @@ use collapse::Collapse;
 use recursion::{Recursion, propagate};
 use sample::BLOCK;
 pub(crate) use sample::Sample;
+pub(crate) use series::dot;
 use series::{add_combinations, add_products};
 
 /// The fast filter for one sample, with the buffers that its passes reuse.

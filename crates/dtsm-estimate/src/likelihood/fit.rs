@@ -2,10 +2,12 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Dynamics, FactorRisk, Gaussian, Panel, Result, StateSpace, TimeSteps, check};
+use dtsm_core::{Dynamics, FactorRisk, Gaussian, Panel, Result, TimeSteps, check};
 use dtsm_transition::Transition;
 
+use super::TermStructure;
 use super::model::AnyModel;
+use crate::forecast::{Forecast, Forecaster};
 use crate::kalman::{KalmanFilter, StatePath};
 use crate::summary::{Summary, write_errors};
 
@@ -13,22 +15,11 @@ use crate::summary::{Summary, write_errors};
 /// table of estimates and errors.
 #[derive(Clone, Debug)]
 pub struct Fit {
-    model: Arc<dyn AnyModel>,
-    values: Vec<f64>,
+    structure: TermStructure,
     history: Panel,
     filter: KalmanFilter,
     summary: Summary,
     filtered: OnceLock<Result<StatePath>>,
-}
-
-/// A curve split by the kind of state behind it. The two parts add up to its yields.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct CurveParts {
-    /// The part that the stochastic states explain.
-    pub stochastic: DVector<f64>,
-    /// The intercept, and the part that the deterministic states explain.
-    pub deterministic: DVector<f64>,
 }
 
 impl Fit {
@@ -36,13 +27,20 @@ impl Fit {
         model: Arc<dyn AnyModel>,
         history: Panel,
         time_steps: TimeSteps,
-        summary: Summary,
+        mut summary: Summary,
     ) -> Result<Self> {
         let mut values = summary.values();
         let noise = values.split_off(values.len() - history.maturities().len());
         let space = model.state_space(&values, history.maturities())?;
+        summary.warnings = super::diagnosis::warnings(&summary.estimates, &space, &history);
         let filter = KalmanFilter::new(space, &noise)?.time_steps(time_steps);
-        Ok(Self { model, values, history, filter, summary, filtered: OnceLock::new() })
+        Ok(Self {
+            structure: TermStructure { model, values },
+            history,
+            filter,
+            summary,
+            filtered: OnceLock::new(),
+        })
     }
 
     /// The estimates, their standard errors and the likelihood.
@@ -52,7 +50,7 @@ impl Fit {
 
     /// The values of the model's own parameters, in its order.
     pub fn values(&self) -> &[f64] {
-        &self.values
+        &self.structure.values
     }
 
     /// The history.
@@ -65,14 +63,17 @@ impl Fit {
         &self.filter
     }
 
-    /// The estimated state space at any maturities.
+    /// The model at its estimates, for premia, prices of risk and scenarios.
+    pub fn term_structure(&self) -> &TermStructure {
+        &self.structure
+    }
+
+    /// The best estimate of the state on the last date.
     ///
     /// # Errors
-    /// If there is no maturity, or one is negative or not finite.
-    pub fn state_space_at(&self, maturities: &[f64]) -> Result<StateSpace> {
-        check::at_least("maturities", maturities.len(), 1)?;
-        check::maturities(maturities)?;
-        self.model.state_space(&self.values, maturities)
+    /// If the filter overflows.
+    pub fn last_state(&self) -> Result<&DVector<f64>> {
+        Ok(self.filtered()?.last().mean())
     }
 
     /// The states on each date, given the yields up to it.
@@ -123,30 +124,36 @@ impl Fit {
         Ok((0..self.history.maturities().len()).map(rmse).collect())
     }
 
-    /// Splits the curve at a `state` into its stochastic and deterministic parts.
+    /// The yields at any maturities, `years` after the last date. Noise is interpolated between
+    /// the history's maturities.
     ///
     /// # Errors
-    /// If the state has the wrong size or is not finite, or a maturity is invalid.
-    pub fn curve_parts(&self, state: &DVector<f64>, maturities: &[f64]) -> Result<CurveParts> {
-        let space = self.state_space_at(maturities)?;
-        check::count("states", state.len(), space.states())?;
-        check::finite("a state", state)?;
-        let (loadings, split) = (space.loadings(), space.stochastic_states());
-        let stochastic = loadings.columns_range(..split) * state.rows_range(..split);
-        let deterministic = space.intercept() + loadings * state - &stochastic;
-        check::no_overflow("a curve", &deterministic)?;
-        Ok(CurveParts { stochastic, deterministic })
+    /// If the horizon or a maturity is negative or not finite, or the forecast overflows.
+    pub fn forecast_at(&self, years: f64, maturities: &[f64]) -> Result<Forecast> {
+        let state = self.transition(years)?.advance(self.filtered()?.last())?;
+        let noise = dtsm_core::interpolation_matrix(self.history.maturities(), maturities)?
+            * DVector::from_row_slice(self.filter.noise());
+        Forecast::of(&self.structure.state_space(maturities)?, &state, maturities, &noise)
     }
 
     /// The states' step over `years`. A model in discrete time takes the nearest whole number of
-    /// periods, and at least one.
+    /// periods, and at least one unless no time passes.
     fn transition(&self, years: f64) -> Result<Transition> {
         check::years("the horizon", years)?;
         match self.filter.state_space().dynamics() {
             Dynamics::Continuous(sde) => Transition::exact(sde, years),
-            Dynamics::Discrete(var) => Transition::of_var(var)?
-                .repeated((years / self.history.period()).round().max(1.0) as usize),
+            Dynamics::Discrete(var) => {
+                Transition::of_var(var)?
+                    .repeated((years / self.history.period()).round().max(f64::from(years > 0.0))
+                        as usize)
+            }
         }
+    }
+}
+
+impl Forecaster for Fit {
+    fn forecast(&self, steps: usize) -> Result<Forecast> {
+        self.forecast_at(steps as f64 * self.history.period(), self.history.maturities())
     }
 }
 
@@ -171,7 +178,7 @@ impl FactorRisk for Fit {
     }
 
     fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
-        Ok(self.state_space_at(maturities)?.loadings().clone())
+        Ok(self.structure.state_space(maturities)?.loadings().clone())
     }
 
     fn converged(&self) -> bool {

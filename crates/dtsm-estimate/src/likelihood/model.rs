@@ -6,7 +6,8 @@ use std::fmt;
 use dtsm_core::derivative::{VectorFunction, linearize};
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{
-    Error, ErrorKind, GaussianModel, Panel, Parameter, Result, Scalar, Start, StateSpace, check,
+    Error, ErrorKind, GaussianModel, Panel, Parameter, Result, Scalar, Sde, Start, StateSpace,
+    check,
 };
 
 /// A state space, and the derivative of each of its [`entries`] (in rows) by each parameter.
@@ -20,7 +21,12 @@ pub(crate) trait AnyModel: Send + Sync {
     fn parameters(&self) -> Vec<Parameter>;
     fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>>;
     fn state_space(&self, values: &[f64], maturities: &[f64]) -> Result<StateSpace>;
-    fn linearize(&self, values: &[f64], maturities: &[f64]) -> Result<Linearized>;
+    fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>>;
+    fn constrain(&self, coordinates: &[f64]) -> Result<Vec<f64>>;
+    fn unconstrain(&self, values: &[f64]) -> Result<Vec<f64>>;
+    /// At values, or at search coordinates if `constrained`.
+    fn linearize(&self, point: &[f64], maturities: &[f64], constrained: bool)
+    -> Result<Linearized>;
 }
 
 impl fmt::Debug for dyn AnyModel {
@@ -54,9 +60,27 @@ impl<M: GaussianModel> AnyModel for M {
         checked_space(self, values, maturities)
     }
 
-    fn linearize(&self, values: &[f64], maturities: &[f64]) -> Result<Linearized> {
-        let function = Entries { model: self, maturities, space: OnceCell::new() };
-        let jacobian = linearize(&function, values)?.jacobian;
+    fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {
+        GaussianModel::risk_neutral(self, values)
+            .map_err(|error| blame(error, "risk_neutral", &GaussianModel::parameters(self), values))
+    }
+
+    fn constrain(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        same_size("constrain", GaussianModel::constrain(self, coordinates)?, coordinates)
+    }
+
+    fn unconstrain(&self, values: &[f64]) -> Result<Vec<f64>> {
+        same_size("unconstrain", GaussianModel::unconstrain(self, values)?, values)
+    }
+
+    fn linearize(
+        &self,
+        point: &[f64],
+        maturities: &[f64],
+        constrained: bool,
+    ) -> Result<Linearized> {
+        let function = Entries { model: self, maturities, constrained, space: OnceCell::new() };
+        let jacobian = linearize(&function, point)?.jacobian;
         let space = function.space.into_inner().expect("a linearisation evaluates its function");
         Ok(Linearized { space, jacobian })
     }
@@ -81,6 +105,12 @@ fn checked_space<T: Scalar>(
     })
 }
 
+fn same_size<T>(method: &str, mapped: Vec<T>, given: &[T]) -> Result<Vec<T>> {
+    check::count("values", mapped.len(), given.len())
+        .map_err(|error| broken(error).context(format_args!("`{method}`")))?;
+    Ok(mapped)
+}
+
 fn broken(error: Error) -> Error {
     match error.kind() {
         ErrorKind::InvalidInput => Error::new(ErrorKind::InvalidModel, error.to_string()),
@@ -98,12 +128,18 @@ pub(crate) fn blame(error: Error, method: &str, parameters: &[Parameter], values
 struct Entries<'a, M> {
     model: &'a M,
     maturities: &'a [f64],
+    constrained: bool,
     space: OnceCell<StateSpace>,
 }
 
 impl<M: GaussianModel> VectorFunction for Entries<'_, M> {
     fn evaluate<T: Scalar>(&self, values: &[T]) -> Result<Vec<T>> {
-        let space = checked_space(self.model, values, self.maturities)?;
+        let mapped = self
+            .constrained
+            .then(|| same_size("constrain", self.model.constrain(values)?, values))
+            .transpose()?;
+        let space =
+            checked_space(self.model, mapped.as_deref().unwrap_or(values), self.maturities)?;
         self.space.get_or_init(|| space.value());
         Ok(entries(&space).concat())
     }

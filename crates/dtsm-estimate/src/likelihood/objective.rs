@@ -20,6 +20,8 @@ pub struct LogLikelihood {
     history: Panel,
     time_steps: TimeSteps,
     own_parameters: usize,
+    /// Whether its argument is in the model's search coordinates.
+    pub(super) constrained: bool,
     calendar: Calendar,
     filter: CollapsedFilter,
     /// The model at the last gradient.
@@ -40,6 +42,7 @@ impl LogLikelihood {
             history: history.clone(),
             time_steps,
             own_parameters,
+            constrained: false,
             calendar,
             filter,
             last: None,
@@ -55,13 +58,18 @@ impl LogLikelihood {
         Ok((own, noise))
     }
 
+    fn state_space(&self, own: &[f64]) -> Result<StateSpace> {
+        let mapped = self.constrained.then(|| self.model.constrain(own)).transpose()?;
+        self.model.state_space(mapped.as_deref().unwrap_or(own), self.history.maturities())
+    }
+
     /// The log-likelihood. It needs no memory that grows with the dates.
     ///
     /// # Errors
     /// If the values are too many, too few or inadmissible, or the result overflows.
     pub fn value(&mut self, values: &[f64]) -> Result<f64> {
         let (own, noise) = self.split(values)?;
-        let space = self.model.state_space(own, self.history.maturities())?;
+        let space = self.state_space(own)?;
         let value = self.filter.log_likelihood(&System::new(&space, noise, &self.calendar)?)?;
         check::no_overflow("the likelihood", [&value])?;
         Ok(value)
@@ -74,7 +82,7 @@ impl LogLikelihood {
     pub fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64> {
         let (own, noise) = self.split(values)?;
         check::count("entries of gradient", gradient.len(), values.len())?;
-        let linearized = self.model.linearize(own, self.history.maturities())?;
+        let linearized = self.model.linearize(own, self.history.maturities(), self.constrained)?;
         let Linearized { space, jacobian } = self.last.insert(linearized);
         let system = System::new(space, noise, &self.calendar)?;
         let (value, mut by) = self.filter.gradient(&system)?;
@@ -162,8 +170,9 @@ impl LogLikelihood {
                 .iter_mut()
                 .zip(parameters)
                 .for_each(|(value, p)| *value = value.max(p.lower()).min(p.upper()));
-            match self.model.state_space(&start, self.history.maturities()) {
-                Ok(space) => {
+            let placed = if self.constrained { self.model.unconstrain(&start) } else { Ok(start) };
+            match placed.and_then(|start| Ok((self.state_space(&start)?, start))) {
+                Ok((space, mut start)) => {
                     let guess = self.guess_noise(&space);
                     start.extend(&guess);
                     starts.push(start);
@@ -237,8 +246,9 @@ impl Objective for LogLikelihood {
 
     fn contributions(&mut self, values: &[f64]) -> Result<Vec<f64>> {
         let (own, noise) = self.split(values)?;
-        let space = self.model.state_space(own, self.history.maturities())?;
-        KalmanFilter::new(space, noise)?.time_steps(self.time_steps).contributions(&self.history)
+        KalmanFilter::new(self.state_space(own)?, noise)?
+            .time_steps(self.time_steps)
+            .contributions(&self.history)
     }
 }
 

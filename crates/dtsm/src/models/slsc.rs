@@ -115,6 +115,10 @@ impl GaussianModel for Slsc {
         if self.affine { space.frozen() } else { Ok(space) }
     }
 
+    fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {
+        super::at_no_price_of_risk(self, values, 3)
+    }
+
     fn noise_floor(&self) -> NoiseFloor {
         BCH_FLOOR
     }

@@ -58,6 +58,10 @@ impl GaussianModel for Vasicek {
         if self.affine { space.frozen() } else { Ok(space) }
     }
 
+    fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {
+        super::at_no_price_of_risk(self, values, 1)
+    }
+
     fn noise_floor(&self) -> NoiseFloor {
         BCH_FLOOR
     }

@@ -25,7 +25,7 @@ fn slsc_is_recovered_from_its_own_simulation() {
     let fit = model.fit(&history).unwrap();
     assert_recovers(fit.summary(), &CORRELATED);
 
-    let parts = fit.curve_parts(fit.filtered().unwrap().last().mean(), &MATURITIES).unwrap();
+    let parts = fit.term_structure().curve_parts(fit.last_state().unwrap(), &MATURITIES).unwrap();
     let fitted = DVector::from_row_slice(fit.fitted().unwrap().last_curve().yields());
     assert_relative_eq!(parts.stochastic + parts.deterministic, fitted, epsilon = 1e-14);
 }

@@ -4,3 +4,4 @@ mod backtests;
 mod consistency;
 mod immunization;
 mod manual;
+mod nelson_siegel;

@@ -3,6 +3,7 @@
 #![cfg(feature = "files")]
 
 mod immunization;
+mod nelson_siegel;
 
 use std::path::PathBuf;
 

@@ -93,9 +93,7 @@ fn add_dots<const N: usize>(sums: &mut [f64], left: &[f64], right: &[f64]) {
 }
 
 pub(super) fn sum_of_squares(values: &[f64]) -> f64 {
-    let mut sum = [0.0];
-    add_dots::<1>(&mut sum, values, values);
-    sum[0]
+    dot(values, values)
 }
 
 pub(super) fn sum(values: &[f64]) -> f64 {
@@ -104,4 +102,11 @@ pub(super) fn sum(values: &[f64]) -> f64 {
         std::array::from_fn(|lane| sums[lane] + chunk[lane])
     };
     body.iter().fold([0.0; LANES], add).iter().chain(tail).sum()
+}
+
+#[inline]
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let mut sum = [0.0];
+    add_dots::<1>(&mut sum, left, right);
+    sum[0]
 }

@@ -1,0 +1,213 @@
+//! The global search for decays: a grid over their whole range, then Levenberg-Marquardt from
+//! each of its valleys, with the coefficients projected out (Golub and Pereyra, 1973).
+
+mod grid;
+
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Error, Parameter, Result};
+
+use super::design::{LEAST_RIDGE, Problem, Solution};
+use crate::search::is_bad_point;
+
+/// The most valleys of the grid that are followed down.
+const DESCENTS: usize = 12;
+/// The share by which the error may rise for the sake of smaller coefficients.
+const INDIFFERENCE: f64 = 3e-3;
+/// Coefficients beyond this multiple of the yields are cancelling one another.
+const IMMODERATE: f64 = 15.0;
+
+/// A free decay, on the scale on which it is searched.
+pub(super) struct Axis {
+    index: usize,
+    logarithmic: bool,
+    lower: f64,
+    upper: f64,
+}
+
+pub(super) struct Decays {
+    parameters: Vec<Parameter>,
+    axes: Vec<Axis>,
+}
+
+impl Axis {
+    fn coordinate(&self, value: f64) -> f64 {
+        if self.logarithmic { value.ln() } else { value }
+    }
+}
+
+impl Decays {
+    pub(super) fn new(parameters: Vec<Parameter>) -> Result<Self> {
+        let mut axes = Vec::new();
+        for (index, parameter) in parameters.iter().enumerate() {
+            let mut axis =
+                Axis { index, logarithmic: parameter.is_logarithmic(), lower: 0.0, upper: 0.0 };
+            (axis.lower, axis.upper) =
+                (axis.coordinate(parameter.lower()), axis.coordinate(parameter.upper()));
+            if !(axis.upper - axis.lower >= 0.0 && (axis.upper - axis.lower).is_finite()) {
+                let message = format!(
+                    "{} needs a finite range to be searched, not {} to {}",
+                    parameter.name(),
+                    parameter.lower(),
+                    parameter.upper()
+                );
+                return Err(Error::invalid_input(message));
+            }
+            if axis.lower < axis.upper {
+                axes.push(axis);
+            }
+        }
+        dtsm_core::check::at_most("free decays", axes.len(), 6)?;
+        Ok(Self { parameters, axes })
+    }
+
+    pub(super) fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    pub(super) fn free(&self) -> usize {
+        self.axes.len()
+    }
+
+    /// The decays at a point, whose coordinates run from zero to one.
+    pub(super) fn values(&self, point: &[f64]) -> Vec<f64> {
+        let mut values: Vec<f64> = self.parameters.iter().map(Parameter::lower).collect();
+        for (axis, &share) in self.axes.iter().zip(point).filter(|(_, share)| **share > 0.0) {
+            let coordinate = axis.lower + share * (axis.upper - axis.lower);
+            let (value, upper) = (
+                if axis.logarithmic { coordinate.exp() } else { coordinate },
+                self.parameters[axis.index].upper(),
+            );
+            values[axis.index] = if share >= 1.0 { upper } else { value.min(upper) };
+        }
+        values
+    }
+
+    fn locate(&self, values: &[f64]) -> Vec<f64> {
+        self.axes
+            .iter()
+            .map(|axis| {
+                (axis.coordinate(values[axis.index]) - axis.lower) / (axis.upper - axis.lower)
+            })
+            .collect()
+    }
+
+    /// The best fit at any decays.
+    pub(super) fn search(&self, problem: &Problem) -> Result<Solution> {
+        let (mut found, mut failure) =
+            (Vec::<Solution>::new(), Error::numerical("the shape fits at no decays"));
+        for point in grid::valleys(self, problem)?.into_iter().take(DESCENTS) {
+            match problem.solve(&self.values(&point)) {
+                Ok(start) => found.push(self.descend(problem, start, &found)?),
+                Err(error) if is_bad_point(&error) => failure = error,
+                Err(error) => return Err(error),
+            }
+        }
+        found.into_iter().min_by(|a, b| a.objective.total_cmp(&b.objective)).ok_or(failure)
+    }
+
+    /// The best fit near `at`. It gives up on joining a `known` one, or on being unable to beat it.
+    pub(super) fn descend(
+        &self,
+        problem: &Problem,
+        mut at: Solution,
+        known: &[Solution],
+    ) -> Result<Solution> {
+        const STEP: f64 = 1e-7;
+        let attempt = |point: &[f64]| match problem.solve(&self.values(point)) {
+            Err(error) if is_bad_point(&error) => Ok(None),
+            other => other.map(Some),
+        };
+        let record = known.iter().map(|known| known.objective).fold(f64::INFINITY, f64::min);
+        let (mut damping, mut point) = (1e-4, self.locate(&at.decays));
+        for iteration in 0..if self.axes.is_empty() { 0 } else { 60 } {
+            let mut jacobian = DMatrix::zeros(at.residuals.len(), point.len());
+            for axis in 0..point.len() {
+                let (mut moved, step) =
+                    (point.clone(), if point[axis] > 0.5 { -STEP } else { STEP });
+                moved[axis] += step;
+                if let Some(moved) = attempt(&moved)? {
+                    jacobian.set_column(axis, &((moved.residuals - &at.residuals) / step));
+                }
+                // A decay that presses on its bound stays there.
+                let slope = jacobian.column(axis).dot(&at.residuals);
+                if point[axis] <= 0.0 && slope > 0.0 || point[axis] >= 1.0 && slope < 0.0 {
+                    jacobian.column_mut(axis).fill(0.0);
+                }
+            }
+            let (normal, gradient) = (jacobian.tr_mul(&jacobian), jacobian.tr_mul(&at.residuals));
+            let step = |damping: f64| {
+                let ridge = normal
+                    .map_diagonal(|own| damping * own + 1e-14 * normal.amax() + f64::MIN_POSITIVE);
+                (&normal + DMatrix::from_diagonal(&ridge))
+                    .cholesky()
+                    .map_or(DVector::zeros(point.len()), |root| -root.solve(&gradient))
+            };
+            let promise = -step(0.0).dot(&gradient);
+            if promise <= 1e-8 * at.objective
+                || iteration > 0 && at.objective - 2.0 * promise > record
+            {
+                break;
+            }
+            let before = at.objective;
+            while damping < 1e6 {
+                let step = step(damping);
+                let shorten = (0.15 / step.amax()).min(1.0);
+                let moved: Vec<f64> = point
+                    .iter()
+                    .zip(&step)
+                    .map(|(share, step)| (share + shorten * step).clamp(0.0, 1.0))
+                    .collect();
+                if let Some(better) =
+                    attempt(&moved)?.filter(|moved| moved.objective < at.objective)
+                {
+                    // A gain well short of the promise calls for more damping, even though it is taken.
+                    let kept = (at.objective - better.objective) / -(shorten * step.dot(&gradient));
+                    (at, point, damping) = (
+                        better,
+                        moved,
+                        if kept > 0.3 { damping / 10.0 } else { (damping * 4.0).max(1e-3) },
+                    );
+                    break;
+                }
+                damping = (damping * 10.0).max(1e-3);
+            }
+            let joins = |known: &Solution| {
+                known.objective <= at.objective
+                    && self
+                        .locate(&known.decays)
+                        .iter()
+                        .zip(&point)
+                        .all(|(a, b)| (a - b).abs() < 2e-3)
+            };
+            if at.objective > before * (1.0 - 1e-7) || known.iter().any(joins) {
+                break;
+            }
+        }
+        Ok(at)
+    }
+
+    /// Where coefficients are huge and cancel, as when two decays merge, the fit with the
+    /// smallest ones whose error is hardly larger. `level` is the size of the yields.
+    pub(super) fn moderate(
+        &self,
+        problem: &mut Problem,
+        best: Solution,
+        level: f64,
+    ) -> Result<Solution> {
+        let size = |solution: &Solution| {
+            solution.coefficients.iter().map(DMatrix::amax).fold(0.0, f64::max)
+        };
+        let allowed = best.misfit * (1.0 + INDIFFERENCE).powi(2);
+        let mut chosen = best;
+        while size(&chosen) > IMMODERATE * level && problem.ridge < 0.1 {
+            problem.ridge = (3.0 * problem.ridge).max(30.0 * LEAST_RIDGE);
+            let pulled = self.descend(problem, problem.solve(&chosen.decays)?, &[])?;
+            if pulled.misfit > allowed {
+                problem.ridge = (problem.ridge / 3.0).max(LEAST_RIDGE);
+                break;
+            }
+            chosen = pulled;
+        }
+        Ok(chosen)
+    }
+}

@@ -1,0 +1,94 @@
+use std::fmt;
+use std::sync::Arc;
+
+use dtsm_core::nalgebra::DVector;
+use dtsm_core::{Result, check};
+
+use crate::factor::AnyLoadings;
+
+/// A sign that the data do not pin a curve's parameters down. The curve itself may still be good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CurveWarning {
+    /// Two decays are within 15% of one another.
+    NearlyEqualDecays,
+    /// A decay is on a bound of its range.
+    DecayOnBound,
+    /// The loadings are nearly collinear, so the coefficients are large and cancel.
+    LargeCoefficients,
+    /// The fit to prices, or its robust weights, did not settle.
+    NotConverged,
+}
+
+impl fmt::Display for CurveWarning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::NearlyEqualDecays => {
+                "two decays are nearly equal, so their coefficients are weakly identified"
+            }
+            Self::DecayOnBound => "a decay is on its bound, so it is weakly identified",
+            Self::LargeCoefficients => {
+                "the loadings are nearly collinear, so the coefficients are weakly identified"
+            }
+            Self::NotConverged => "the fit did not settle",
+        })
+    }
+}
+
+/// A shape fitted to one date's yields or prices.
+#[derive(Clone, Debug)]
+pub struct FittedCurve {
+    pub(super) shape: Arc<dyn AnyLoadings>,
+    pub(super) decays: Vec<f64>,
+    pub(super) coefficients: DVector<f64>,
+    pub(super) errors: Vec<f64>,
+    pub(super) warnings: Vec<CurveWarning>,
+}
+
+impl FittedCurve {
+    /// The values of the shape's parameters.
+    pub fn decays(&self) -> &[f64] {
+        &self.decays
+    }
+
+    /// The coefficient of each loading.
+    pub fn coefficients(&self) -> &[f64] {
+        self.coefficients.as_slice()
+    }
+
+    /// Each quote's yield less the curve's, in the order of the quotes. For a bond, these are
+    /// continuously compounded yields to maturity.
+    pub fn errors(&self) -> &[f64] {
+        &self.errors
+    }
+
+    /// The root mean square of the [`errors`](Self::errors), without weights.
+    pub fn rmse(&self) -> f64 {
+        DVector::from_row_slice(&self.errors).norm() / (self.errors.len() as f64).sqrt()
+    }
+
+    /// Signs of weak identification.
+    pub fn warnings(&self) -> &[CurveWarning] {
+        &self.warnings
+    }
+
+    /// The zero-coupon yields at some maturities.
+    ///
+    /// # Errors
+    /// If there is no maturity, or one is negative or not finite.
+    pub fn yields(&self, maturities: &[f64]) -> Result<Vec<f64>> {
+        check::maturities(maturities)?;
+        Ok((self.shape.at(&self.decays, maturities)? * &self.coefficients).data.into())
+    }
+
+    /// The instantaneous forward rates at some maturities.
+    ///
+    /// # Errors
+    /// If a maturity is negative or not finite.
+    pub fn forwards(&self, maturities: &[f64]) -> Result<Vec<f64>> {
+        check::maturities(maturities)?;
+        let loadings = self.shape.forwards(&self.decays, maturities)?;
+        check::count("forward loadings", loadings.ncols(), self.coefficients.len())?;
+        Ok((loadings * &self.coefficients).data.into())
+    }
+}

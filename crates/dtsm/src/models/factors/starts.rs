@@ -1,0 +1,81 @@
+use dtsm_core::internal::Span;
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Loadings, Panel, Parameter, Result, check};
+use dtsm_estimate::TwoStep;
+
+use super::{Factors, Parts, Time};
+
+/// The dates on which candidates for a single decay are compared.
+const SAMPLED_DATES: usize = 24;
+
+impl<L: Loadings + Clone> Factors<L> {
+    /// Two-step estimates at each of some decays.
+    pub(in crate::models) fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>> {
+        check::at_least("factors in the shape", self.count, 1)?;
+        check::at_least(
+            "maturities for the model's factors",
+            history.maturities().len(),
+            self.count,
+        )?;
+        let mut candidates = Parameter::start_grid(&self.shape.parameters());
+        candidates.retain(|decays| !self.ordered || decays.is_sorted_by(|a, b| a > b));
+        if let [parameter] = &self.shape.parameters()[..] {
+            candidates = self.valleys(parameter, history).unwrap_or(candidates);
+        }
+        candidates.iter().map(|decays| self.two_step(decays, history)).collect()
+    }
+
+    /// The decays that fit the cross sections better than their neighbours on a grid do.
+    fn valleys(&self, parameter: &Parameter, history: &Panel) -> Option<Vec<Vec<f64>>> {
+        let (dates, maturities) = (history.dates().len(), history.maturities());
+        let complete = (0..dates)
+            .step_by(dates.div_ceil(SAMPLED_DATES))
+            .filter_map(|date| history.row(date).collect::<Option<Vec<f64>>>());
+        let curves: Vec<DVector<f64>> = complete.map(DVector::from).collect();
+        let curves =
+            (curves.len() > 2 && maturities.len() > self.count && parameter.is_logarithmic())
+                .then(|| DMatrix::from_columns(&curves))?;
+        let grid: Vec<f64> = (0..10)
+            .map(|index| 0.1 * 1.5_f64.powi(index))
+            .filter(|&decay| parameter.check(decay).is_ok())
+            .collect();
+        let misfit = |&decay: &f64| {
+            Some(
+                Span::new(&self.shape.loadings(&[decay], maturities).ok()?, 1e-10)
+                    .residual(&curves)
+                    .norm(),
+            )
+        };
+        let misfits: Vec<f64> = grid.iter().map(misfit).collect::<Option<_>>()?;
+        let is_valley = |&i: &usize| {
+            misfits[i.saturating_sub(1)..(i + 2).min(grid.len())]
+                .iter()
+                .all(|&other| misfits[i] <= other)
+        };
+        Some((0..grid.len()).filter(is_valley).map(|i| vec![grid[i]]).collect())
+            .filter(|valleys: &Vec<_>| !valleys.is_empty())
+    }
+
+    fn two_step(&self, decays: &[f64], history: &Panel) -> Result<Vec<f64>> {
+        let fit = TwoStep::new(self.shape.clone()).decays(decays).fit(history)?;
+        let (sum, dates) = fit
+            .factors()
+            .iter()
+            .flatten()
+            .fold((DVector::zeros(self.count), 0.0), |(sum, dates), x| (sum + x, dates + 1.0));
+        // A root nearer one than the sample can tell is a poor place to start.
+        let roots =
+            fit.var().autoregression().diagonal().map(|root| root.min(1.0 - 1.0 / dates).max(0.1));
+        let volatility = fit.var().volatility().diagonal().map(|size| size.max(1e-10));
+        let (feedback, volatility) = match self.time {
+            Time::Discrete => (roots, volatility),
+            Time::Continuous => (
+                roots.map(|root| -root.ln() / history.period()),
+                volatility / history.period().sqrt(),
+            ),
+        };
+        let (volatility, feedback) =
+            (DMatrix::from_diagonal(&volatility), DMatrix::from_diagonal(&feedback));
+        Ok(self.pack(&Parts { decays, volatility, mean: sum / dates, feedback }))
+    }
+}

@@ -1,0 +1,82 @@
+//! Christensen, Diebold and Rudebusch (2007, 2008), against an independent implementation.
+
+use dtsm::data::Reader;
+use dtsm::estimate::{FilterMethod, ForecastEvaluation};
+use dtsm::prelude::*;
+
+use crate::{assert_near, date, file};
+
+const MONTHS: [u32; 16] = [3, 6, 9, 12, 18, 24, 36, 48, 60, 84, 96, 108, 120, 180, 240, 360];
+
+pub(crate) fn fama_bliss() -> Panel {
+    let reader = Reader::new().columns(MONTHS.map(|months| f64::from(months) / 12.0));
+    reader
+        .quotes(&[file("fama-bliss/Fama_Bliss_unsmoothed_data_1987_2002.txt").into()])
+        .unwrap()
+        .as_zero_yields()
+        .unwrap()
+}
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn likelihoods_reach_the_reference() {
+    let history = fama_bliss();
+    for (name, fit, likelihood, decays) in [
+        ("dns", Dns::new().fit(&history), 16332.94, &[0.725][..]),
+        ("correlated dns", Dns::new().correlated(true).fit(&history), 16415.29, &[0.750]),
+        ("afns", Afns::new().fit(&history), 16279.92, &[0.598]),
+        ("correlated afns", Afns::new().correlated(true).fit(&history), 16494.48, &[0.826]),
+        ("dnss", Dnss::new().fit(&history), 16658.41, &[0.838, 0.097]),
+        ("dgns", Dgns::new().fit(&history), 16816.08, &[1.191, 0.102]),
+        ("afgns", Afgns::new().fit(&history), 16968.97, &[1.036, 0.245]),
+    ] {
+        let fit = fit.unwrap();
+        let found = fit.summary().log_likelihood;
+        assert!(fit.summary().converged && found > likelihood - 0.05, "{name}: {fit}");
+        assert_near(
+            name,
+            fit.kalman_filter()
+                .clone()
+                .method(FilterMethod::Plain)
+                .log_likelihood(&history)
+                .unwrap(),
+            found,
+            1e-5,
+        );
+        for (&found, &expected) in
+            fit.values().iter().zip(decays).filter(|_| found < likelihood + 0.05)
+        {
+            assert_near(name, found, expected, 1e-3);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn forecasts_have_the_reference_errors() {
+    let evaluate = |estimator| {
+        ForecastEvaluation::new(date("1996-12-01"), &[1, 6, 12])
+            .run(&estimator, &fama_bliss())
+            .unwrap()
+    };
+    let (dns, afns) = (
+        evaluate(MaximumLikelihood::new(Dns::new())),
+        evaluate(MaximumLikelihood::new(Afns::new())),
+    );
+    assert_eq!(dns.iter().map(|horizon| horizon.count).collect::<Vec<_>>(), [72, 67, 61]);
+    for (name, errors, expected) in [
+        ("dns, 1", &dns[0].rmse, [23.05, 29.43, 30.65, 30.78, 28.35, 38.42]),
+        ("dns, 12", &dns[2].rmse, [173.38, 170.73, 135.08, 121.95, 104.94, 96.88]),
+        ("afns, 1", &afns[0].rmse, [22.87, 29.10, 30.29, 30.16, 27.23, 30.29]),
+        ("afns, 12", &afns[2].rmse, [164.73, 163.46, 126.93, 112.83, 92.37, 61.96]),
+        (
+            "random walk, 12",
+            &afns[2].random_walk_rmse,
+            [167.33, 161.81, 126.61, 112.77, 89.79, 64.09],
+        ),
+    ] {
+        for (maturity, expected) in [0, 3, 6, 8, 12, 15].into_iter().zip(expected) {
+            assert_near(name, errors[maturity].unwrap() * 1e4, expected, 0.01 * expected);
+        }
+    }
+}
