@@ -10,6 +10,7 @@
 
 mod adjustment;
 mod affine;
+mod blocks;
 mod bootstrap;
 mod parametric;
 mod rep;
@@ -17,6 +18,7 @@ mod shapes;
 
 pub use adjustment::yield_adjustment;
 pub use affine::AffinePricing;
+pub use blocks::Blocks;
 pub use bootstrap::ParCurve;
 pub use parametric::ParametricCurve;
 pub use rep::Rep;

@@ -14,11 +14,13 @@
 //!
 //! Times are in years and rates are continuously compounded decimals throughout.
 
+mod conformance;
 #[cfg(feature = "files")]
 mod files;
 pub mod models;
 mod sample;
 
+pub use conformance::check_conformance;
 pub use dtsm_consistency as consistency;
 pub use dtsm_core::*;
 pub use dtsm_curves as curves;
@@ -39,7 +41,7 @@ pub mod prelude {
         CashFlows, Curve, Date, Estimator, ExpPoly, FactorRisk, ForwardBasis, Frequency,
         GaussianModel, Loadings, Panel, Parameter, Scalar, Sde, Start, StateSpace, Var, unpack,
     };
-    pub use dtsm_curves::{AugmentedNelsonSiegel, NelsonSiegel, SlscShape};
+    pub use dtsm_curves::{AugmentedNelsonSiegel, Blocks, NelsonSiegel, SlscShape};
     pub use dtsm_estimate::{
         ChangeAnalysis, CurveFitter, FactorAnalysis, FitExt, Forecaster, MaximumLikelihood,
     };

@@ -5,3 +5,4 @@ mod consistency;
 mod immunization;
 mod manual;
 mod nelson_siegel;
+mod own_models;
