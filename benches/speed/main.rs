@@ -4,6 +4,7 @@
 mod consistency;
 mod downstream;
 mod filter;
+mod reading;
 mod samples;
 
 use std::time::Duration;
@@ -16,6 +17,7 @@ fn main() {
         .measurement_time(Duration::from_millis(700));
     let mut criterion = quick.sample_size(10).nresamples(2000).configure_from_args();
     filter::benchmarks(&mut criterion);
+    reading::benchmarks(&mut criterion);
     downstream::benchmarks(&mut criterion);
     consistency::benchmarks(&mut criterion);
     criterion.final_summary();

@@ -45,8 +45,9 @@ impl Parameter {
     /// `decay_2` and so on.
     pub fn decays(count: usize) -> Vec<Self> {
         let name = |number| if count == 1 { "decay".to_owned() } else { format!("decay_{number}") };
-        let starts =
-            |number: usize| [0.2, 0.7, 1.5].map(|start| start / (1.0 + 3.3 * (number - 1) as f64));
+        // With several, the first shapes the short end and each later one a longer stretch.
+        let first = if count == 1 { [0.2, 0.7, 1.5] } else { [0.55, 1.0, 1.7] };
+        let starts = |number: usize| first.map(|start| start / (1.0 + 3.3 * (number - 1) as f64));
         (1..=count.min(crate::limits::PARAMETERS))
             .map(|number| Self::decay(name(number)).starts(&starts(number)))
             .collect()

@@ -154,6 +154,12 @@ pub(crate) fn rate(
     Ok(Some(value))
 }
 
+/// The number in a cell that may not be empty.
+pub(crate) fn required(grid: &Grid, row: usize, column: usize) -> Result<f64> {
+    rate(grid, row, column, &mut units::Marks::default())?
+        .ok_or_else(|| grid.error(row, column, "is not a number"))
+}
+
 /// All the text in the rows above the data, and in the first few below.
 pub(crate) fn context(grid: &Grid, rows: &[usize]) -> String {
     let around = (0..rows[0].min(100)).chain((rows[rows.len() - 1] + 1..grid.rows()).take(20));

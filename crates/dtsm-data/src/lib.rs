@@ -27,6 +27,9 @@ pub use cell::number::DecimalMark;
 pub use layout::units::Units;
 pub use quotes::{Duplicates, QuoteKind, Quotes};
 pub use reader::Reader;
+pub use reader::bonds::{BondRow, Price, Redemption};
+pub use reader::market::Market;
+pub use reader::points::Points;
 pub use source::Source;
 
 fn ambiguous(message: impl Into<String>) -> dtsm_core::Error {

@@ -1,5 +1,8 @@
+pub(crate) mod bonds;
 mod cash_flows;
+pub(crate) mod market;
 mod panels;
+pub(crate) mod points;
 
 use dtsm_core::{Error, Result};
 

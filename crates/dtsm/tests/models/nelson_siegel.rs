@@ -50,7 +50,11 @@ fn each_kind_of_model_is_recovered_from_automatic_starts() {
 
 #[test]
 fn the_two_step_estimator_is_near_the_truth() {
-    let fit = TwoStep::new(NelsonSiegel).fit(&simulate(Dns::new(), &DNS, 2000, 1)).unwrap();
+    // Noise in the first step's factors biases the second toward zero, so there is little here.
+    let simulation =
+        Simulation::new(Dns::new().state_space(&DNS, &MATURITIES).unwrap(), &MATURITIES);
+    let fit =
+        TwoStep::new(NelsonSiegel).fit(&simulation.noise(&[5e-5]).history(2000).unwrap()).unwrap();
     assert!((fit.decays()[0] - 0.6).abs() < 0.02);
     assert_relative_eq!(
         fit.var().autoregression().diagonal(),
@@ -93,15 +97,16 @@ proptest! {
 fn forecast_intervals_have_their_coverage() {
     let (mut covered, mut total) = ([0.0; 2], 0.0);
     for seed in 0..300 {
-        let history = simulate(Afns::new(), &AFNS, 412, seed);
+        // Intervals take the estimates as known, which a long history makes nearly so.
+        let history = simulate(Afns::new(), &AFNS, 2012, seed);
         let fit = MaximumLikelihood::new(Afns::new())
-            .estimate(&history.between(..=history.dates()[399]).unwrap())
+            .estimate(&history.between(..=history.dates()[1999]).unwrap())
             .unwrap();
         for (count, steps) in covered.iter_mut().zip([1, 12]) {
             let intervals = fit.forecast(steps).unwrap().intervals(0.9).unwrap();
             *count += intervals
                 .iter()
-                .zip(history.row(399 + steps).flatten())
+                .zip(history.row(1999 + steps).flatten())
                 .filter(|(range, value)| (range.lower..range.upper).contains(value))
                 .count() as f64;
         }
