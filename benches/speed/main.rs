@@ -2,6 +2,7 @@
 //! on simulated samples.
 
 mod consistency;
+mod curves;
 mod downstream;
 mod filter;
 mod reading;
@@ -17,6 +18,7 @@ fn main() {
         .measurement_time(Duration::from_millis(700));
     let mut criterion = quick.sample_size(10).nresamples(2000).configure_from_args();
     filter::benchmarks(&mut criterion);
+    curves::benchmarks(&mut criterion);
     reading::benchmarks(&mut criterion);
     downstream::benchmarks(&mut criterion);
     consistency::benchmarks(&mut criterion);

@@ -1,5 +1,6 @@
 mod backtest;
 mod consistency;
+mod curve;
 mod data;
 mod fit;
 mod forecast;
@@ -16,6 +17,7 @@ pub(crate) enum Command {
     Hedge(hedge::Arguments),
     Fit(fit::Arguments),
     Forecast(forecast::Arguments),
+    Curve(curve::Arguments),
     Check(consistency::Check),
     Derive(consistency::Derive),
     Data(data::Arguments),
@@ -30,6 +32,7 @@ impl Command {
             Self::Check(arguments) => arguments.run(global),
             Self::Derive(arguments) => arguments.run(global),
             Self::Forecast(arguments) => arguments.run(global),
+            Self::Curve(arguments) => arguments.run(global),
             Self::Data(arguments) => arguments.run(global),
         }
     }

@@ -102,6 +102,33 @@ impl CashFlows {
         self.value_after(0.0, curve)
     }
 
+    /// The continuously compounded yield to maturity at a price.
+    ///
+    /// # Errors
+    /// If the price is not positive, an amount is negative, or no yield gives that price.
+    pub fn yield_at_price(&self, price: f64) -> Result<f64> {
+        check::positive("a price", price)?;
+        // The logarithm of the value is convex and falls, so Newton's method cannot cycle.
+        let mut rate = 0.0;
+        for _ in (0..100).take_while(|_| self.payments.iter().all(|payment| payment.amount >= 0.0))
+        {
+            let values = self
+                .payments
+                .iter()
+                .map(|part| (part.amount * f64::exp(-rate * part.maturity), part.maturity));
+            let (value, slope) = values
+                .fold((0.0, 0.0), |sums, (value, time)| (sums.0 + value, sums.1 + value * time));
+            let gap = f64::ln(value / price);
+            rate += gap * value / slope;
+            if gap.abs() < 1e-9 && rate.is_finite() {
+                return Ok(rate);
+            }
+        }
+        Err(crate::Error::invalid_input(format!(
+            "no one yield gives these payments a price of {price}"
+        )))
+    }
+
     /// The value once `years` have passed, on that day's `curve`. Payments that fell due
     /// meanwhile count as cash.
     ///

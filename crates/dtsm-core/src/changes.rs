@@ -17,13 +17,48 @@ impl SlopeAdjustedChanges {
     /// # Errors
     /// If a maturity is zero, or no two dates are one period apart.
     pub fn new(history: &Panel) -> Result<Self> {
+        let mut carry = Carry::default();
+        Self::against(history, |date, period| carry.forwards(history, date, period))
+    }
+
+    /// The changes adjusted by each curve's own slope, Δy − Δ·(f(τ) − f(0))/τ, from its
+    /// instantaneous forward rates f: equation (3.3.3) of Hansen (2020).
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if the two panels differ in their dates.
+    pub fn from_forwards(history: &Panel, forwards: &Panel) -> Result<Self> {
+        if forwards.dates() != history.dates() {
+            return Err(crate::Error::invalid_input(
+                "the forward rates and the yields must have the same dates",
+            ));
+        }
+        let curves: Vec<_> = forwards.curves().collect();
+        Self::against(history, |date, period| {
+            let rolled = |(value, &maturity): (Option<f64>, &f64)| {
+                Ok(value.unwrap_or_default()
+                    + period * (curves[date].yield_at(maturity)? - curves[date].yield_at(0.0)?)
+                        / maturity)
+            };
+            Ok(history
+                .row(date)
+                .zip(history.maturities())
+                .map(rolled)
+                .collect::<Result<Vec<_>>>()?
+                .into())
+        })
+    }
+
+    /// The changes from what `expected` makes of each date's curve after a period.
+    fn against(
+        history: &Panel,
+        mut expected: impl FnMut(usize, f64) -> Result<DVector<f64>>,
+    ) -> Result<Self> {
         let maturities = history.maturities();
         check::positive("the maturity of a slope-adjusted change", maturities[0])?;
         let steps = history.steps(TimeSteps::Regular);
         let mut rows = Vec::with_capacity(steps.len());
-        let mut carry = Carry::default();
         for (t, step) in steps.iter().enumerate().filter(|(_, step)| step.count == 1) {
-            let forwards = carry.forwards(history, t, step.period)?;
+            let forwards = expected(t, step.period)?;
             let change =
                 |j: usize| Some(history.get(t + 1, j)? - history.get(t, j).map(|_| forwards[j])?);
             rows.push((

@@ -2,6 +2,7 @@
 //!
 //! Times are in years and rates are continuously compounded decimals throughout.
 
+mod bond;
 mod cash_flows;
 mod changes;
 pub mod check;
@@ -26,6 +27,7 @@ mod scalar;
 mod state_space;
 mod timeline;
 
+pub use bond::{Bond, DayCount};
 pub use cash_flows::{CashFlows, Payment};
 pub use changes::SlopeAdjustedChanges;
 pub use curve::{Curve, interpolation_matrix};

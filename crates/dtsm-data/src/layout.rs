@@ -99,7 +99,8 @@ pub(crate) fn data_rows(
         let is_broken_key =
             digits > 0 && 2 * digits >= label.len() && (row + 1 >= top || row > bottom);
         let inside = top < row && row < bottom;
-        let is_header = || (0..top.min(50)).any(|header| grid.row(header).eq(grid.row(row)));
+        let is_header =
+            || (0..top.min(row).min(50)).any(|header| grid.row(header).eq(grid.row(row)));
         let is_summary = || {
             crate::cell::mentions(&crate::cell::words(label), SUMMARIES) || label.starts_with('#')
         };

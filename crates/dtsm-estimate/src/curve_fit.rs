@@ -3,6 +3,8 @@
 mod decays;
 mod design;
 mod fitted;
+mod history;
+mod prices;
 mod quotes;
 
 use std::sync::Arc;
@@ -15,6 +17,9 @@ use crate::search::Options;
 use decays::Decays;
 use design::{LEAST_RIDGE, Problem, Solution};
 pub use fitted::{CurveWarning, FittedCurve};
+pub use history::FittedHistory;
+use prices::Prices;
+pub use prices::{PriceQuote, PriceWeights};
 use quotes::Linear;
 pub use quotes::YieldQuote;
 
@@ -38,6 +43,7 @@ pub struct CurveFitter {
     bounds: Vec<(usize, f64, f64)>,
     robust: Option<f64>,
     shared: bool,
+    price_weights: PriceWeights,
     progress: ProgressCallback,
 }
 
@@ -48,8 +54,8 @@ impl CurveFitter {
     }
 
     pub(crate) fn of(shape: Arc<dyn AnyLoadings>) -> Self {
-        let (options, fixed, bounds, robust, shared, progress) = Default::default();
-        Self { shape, options, fixed, bounds, robust, shared, progress }
+        let (options, fixed, bounds, robust, shared, price_weights, progress) = Default::default();
+        Self { shape, options, fixed, bounds, robust, shared, price_weights, progress }
     }
 
     /// Holds all the decays at these values, which may lie outside their usual range.
@@ -86,6 +92,12 @@ impl CurveFitter {
         Self { shared, ..self }
     }
 
+    /// Chooses how errors in price are weighted.
+    #[must_use]
+    pub fn price_weights(self, price_weights: PriceWeights) -> Self {
+        Self { price_weights, ..self }
+    }
+
     /// Reports each finished date of a history to a callback, which may cancel.
     #[must_use]
     pub fn progress(self, progress: ProgressCallback) -> Self {
@@ -110,8 +122,33 @@ impl CurveFitter {
     ///
     /// # Errors
     /// As for [`fit`](Self::fit), naming the date; or if the callback cancels.
-    pub fn fit_history(&self, history: &Panel) -> Result<Vec<FittedCurve>> {
-        self.fit_dates(history.dates(), Linear::of_panel(history)?)
+    pub fn fit_history(&self, history: &Panel) -> Result<FittedHistory> {
+        Ok(FittedHistory {
+            dates: history.dates().to_vec(),
+            curves: self.fit_dates(history.dates(), Linear::of_panel(history)?)?,
+        })
+    }
+
+    /// Fits the prices of bonds.
+    ///
+    /// # Errors
+    /// If there are fewer distinct bonds than parameters, or an option is out of range.
+    pub fn fit_prices(&self, quotes: &[PriceQuote]) -> Result<FittedCurve> {
+        Ok(self.fit_together(&mut [Prices::new(quotes, self.price_weights)?])?.remove(0))
+    }
+
+    /// Fits each date of a history of prices.
+    ///
+    /// # Errors
+    /// As for [`fit_prices`](Self::fit_prices), naming the date; or if the callback cancels.
+    pub fn fit_price_history(
+        &self,
+        history: &[(dtsm_core::Date, Vec<PriceQuote>)],
+    ) -> Result<FittedHistory> {
+        check::at_least("dates", history.len(), 1)?;
+        let dates: Vec<_> = history.iter().map(|(date, _)| *date).collect();
+        let prices = history.iter().map(|(_, quotes)| Prices::new(quotes, self.price_weights));
+        Ok(FittedHistory { curves: self.fit_dates(&dates, prices.collect::<Result<_>>()?)?, dates })
     }
 
     fn fit_dates<Q: Quoted>(

@@ -7,6 +7,7 @@ mod density;
 mod fit;
 mod hjm;
 mod observations;
+mod principal;
 mod shape;
 
 use std::sync::Arc;
@@ -19,6 +20,7 @@ use concentrated::Structure;
 pub use fit::FactorFit;
 pub use hjm::Discretization;
 use observations::Observations;
+pub use principal::PrincipalFactors;
 pub(crate) use shape::AnyLoadings;
 
 /// Factor analysis of yields: y = μ + Bf + ε, with a free mean and independent errors.

@@ -12,8 +12,12 @@ mod search;
 mod summary;
 mod two_step;
 
-pub use curve_fit::{CurveFitter, CurveWarning, FittedCurve, YieldQuote};
-pub use factor::{ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest};
+pub use curve_fit::{
+    CurveFitter, CurveWarning, FittedCurve, FittedHistory, PriceQuote, PriceWeights, YieldQuote,
+};
+pub use factor::{
+    ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest, PrincipalFactors,
+};
 pub use forecast::{Forecast, ForecastEvaluation, Forecaster, HorizonErrors, Interval};
 pub use kalman::{FilterMethod, KalmanFilter, StatePath};
 pub use likelihood::{

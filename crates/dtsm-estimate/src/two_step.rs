@@ -103,7 +103,7 @@ impl TwoStep {
             history.maturities(),
             fullest.map(|(row, &date)| (date, history.row(row))),
         )?;
-        Ok(CurveFitter::of(self.shape.clone()).shared_decays(true).fit_history(&panel)?[0]
+        Ok(CurveFitter::of(self.shape.clone()).shared_decays(true).fit_history(&panel)?.curves()[0]
             .decays()
             .to_vec())
     }

@@ -1,8 +1,12 @@
+mod bonds;
+
 use std::path::Path;
 
 use dtsm_core::{Panel, Result};
 use dtsm_curves::ParCurve;
 use dtsm_data::{QuoteKind, Quotes, Reader};
+
+pub use bonds::{BondConventions, PricedBond};
 
 /// Reads a history of zero yields from a file, bootstrapping it if it holds par yields. For
 /// options or several files, use a [`Reader`] and then [`zero_yields`].

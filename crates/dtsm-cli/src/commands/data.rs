@@ -18,15 +18,18 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
-        let panel = self.input.panel()?;
-        let json = || {
-            let yields: Vec<Vec<_>> =
-                (0..panel.dates().len()).map(|date| panel.row(date).collect()).collect();
-            let dates: Vec<String> = panel.dates().iter().map(Date::to_string).collect();
-            json!({ "simulated": self.input.is_simulated(), "dates": dates, "maturities": panel.maturities(), "yields": yields })
-        };
-        Ok(global.output(json, || csv(&panel)))
+        Ok(output(global, &self.input, &self.input.panel()?))
     }
+}
+
+pub(super) fn output(global: &Global, input: &Input, panel: &Panel) -> Output {
+    let json = || {
+        let yields: Vec<Vec<_>> =
+            (0..panel.dates().len()).map(|date| panel.row(date).collect()).collect();
+        let dates: Vec<String> = panel.dates().iter().map(Date::to_string).collect();
+        json!({ "simulated": input.is_simulated(), "dates": dates, "maturities": panel.maturities(), "yields": yields })
+    };
+    global.output(json, || csv(panel))
 }
 
 fn csv(panel: &Panel) -> String {

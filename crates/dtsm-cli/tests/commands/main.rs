@@ -1,6 +1,7 @@
 //! The binary, run as a script would run it.
 
 mod consistency;
+mod curves;
 mod hedging;
 
 use std::process::Command;

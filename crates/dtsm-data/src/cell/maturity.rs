@@ -163,8 +163,10 @@ pub(crate) fn named_in(text: &str) -> Option<Named> {
 pub fn parse_maturity(text: &str) -> Result<f64> {
     let text = text.trim();
     let labelled = || {
-        let years =
-            named_in(text).filter(|named| named.plain && tokens(text, true).count() <= 4)?.years;
+        let count =
+            |numbers: bool| tokens(text, true).filter(|token| token.is_number == numbers).count();
+        (count(true) <= count(false) && count(true) + count(false) <= 4).then_some(())?;
+        let years = named_in(text).filter(|named| named.plain)?.years;
         let fraction = text.strip_prefix(['.', ',']).map(|rest| named_in(&format!("0.{rest}")));
         let years = fraction.map_or(Some(years), |named| named.map(|named| named.years))?;
         (!text.contains([';', '\t', '|', '/']) || text.eq_ignore_ascii_case("o/n"))

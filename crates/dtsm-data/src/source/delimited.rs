@@ -13,15 +13,19 @@ pub(super) fn split(text: &str) -> Result<Grid> {
         return split_at(&text[text.find(['\r', '\n']).unwrap_or(text.len())..], separator);
     }
     let mut head = text;
-    for size in [SAMPLE / 8, 8 * SAMPLE] {
+    for size in [SAMPLE / 8, 2 * SAMPLE] {
         let end = text.bytes().skip(size).position(|byte| byte == b'\n' || byte == b'\r');
         head = end.map_or(text, |end| &text[..size + end]);
-        let score = |separator| split_at(head, separator).map_or(0, |grid| readable(&grid));
-        let scores = [b',', b'|', b';', b'\t'].map(|separator| (score(separator), separator));
+        let score = |separator| match split_at(head, separator) {
+            Err(error) if error.kind() == dtsm_core::ErrorKind::LimitExceeded => Err(error),
+            grid => Ok((grid.map_or(0, |grid| readable(&grid)), separator)),
+        };
+        let scores =
+            [b',', b'|', b';', b'\t'].into_iter().map(score).collect::<Result<Vec<_>>>()?;
         let (best, separator) = scores.into_iter().max_by_key(|pair| pair.0).unwrap_or_default();
         let spaces = readable(&split_at_spaces(head)?);
         // A long preamble can fill the first sample.
-        if 4 * best.max(spaces) > head.len() || head.len() == text.len() || size > SAMPLE {
+        if best.max(spaces) > 400 || head.len() == text.len() || size > SAMPLE {
             return if spaces > 2 * best {
                 split_at_spaces(text)
             } else {

@@ -2,6 +2,7 @@
 
 mod backtests;
 mod consistency;
+mod curves;
 mod immunization;
 mod manual;
 mod nelson_siegel;

@@ -2,6 +2,7 @@
 //! files under the folder that `DTSM_DATA` names.
 #![cfg(feature = "files")]
 
+mod curves;
 mod files;
 mod immunization;
 mod nelson_siegel;

@@ -18,11 +18,20 @@ impl<L: Loadings + Clone> Factors<L> {
             self.count,
         )?;
         let mut candidates = Parameter::start_grid(&self.shape.parameters());
-        candidates.retain(|decays| !self.ordered || decays.is_sorted_by(|a, b| a > b));
+
         if let [parameter] = &self.shape.parameters()[..] {
             candidates = self.valleys(parameter, history).unwrap_or(candidates);
         }
-        candidates.iter().map(|decays| self.two_step(decays, history)).collect()
+        if self.decays < 2 {
+            return candidates.iter().map(|decays| self.two_step(decays, history, false)).collect();
+        }
+        // Similar loadings trade noise with one another, which makes their two-step factors look
+        // quick and volatile. The likelihood has peaks of that kind, and of the persistent kind.
+        let both = candidates
+            .iter()
+            .step_by(4)
+            .flat_map(|decays| [false, true].map(|calm| self.two_step(decays, history, calm)));
+        both.collect()
     }
 
     /// The decays that fit the cross sections better than their neighbours on a grid do.
@@ -56,7 +65,7 @@ impl<L: Loadings + Clone> Factors<L> {
             .filter(|valleys: &Vec<_>| !valleys.is_empty())
     }
 
-    fn two_step(&self, decays: &[f64], history: &Panel) -> Result<Vec<f64>> {
+    fn two_step(&self, decays: &[f64], history: &Panel, calm: bool) -> Result<Vec<f64>> {
         let fit = TwoStep::new(self.shape.clone()).decays(decays).fit(history)?;
         let (sum, dates) = fit
             .factors()
@@ -64,9 +73,14 @@ impl<L: Loadings + Clone> Factors<L> {
             .flatten()
             .fold((DVector::zeros(self.count), 0.0), |(sum, dates), x| (sum + x, dates + 1.0));
         // A root nearer one than the sample can tell is a poor place to start.
-        let roots =
-            fit.var().autoregression().diagonal().map(|root| root.min(1.0 - 1.0 / dates).max(0.1));
-        let volatility = fit.var().volatility().diagonal().map(|size| size.max(1e-10));
+        let roots = fit.var().autoregression().diagonal().map(|root| {
+            root.max(if calm { 1.0 - 3.0 / dates } else { 0.1 }).min(1.0 - 1.0 / dates)
+        });
+        let volatility = fit
+            .var()
+            .volatility()
+            .diagonal()
+            .map(|size| size.max(1e-10) * if calm { 0.5 } else { 1.0 });
         let (feedback, volatility) = match self.time {
             Time::Discrete => (roots, volatility),
             Time::Continuous => (

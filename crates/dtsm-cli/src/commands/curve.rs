@@ -1,0 +1,161 @@
+mod described;
+
+use std::ops::RangeBounds;
+
+use dtsm::data::{BondRow, Market, Points, QuoteKind, parse_maturity};
+use dtsm::estimate::{CurveFitter, FittedHistory, PriceWeights, YieldQuote};
+use dtsm::{BondConventions, Date, Error, Panel, Result};
+
+use crate::input::{Input, choices, maybe};
+use crate::output::{Output, note, warn, with_progress};
+use crate::shapes::{Shape, with_shape};
+use crate::{Global, values};
+use described::Described;
+
+/// Fit a curve to each date of a panel, to a maturity,yield list, or to bond prices
+#[derive(Debug, clap::Args)]
+#[command(
+    after_help = "Examples:\n  dtsm curve svensson FRB_H15.csv --from 2024-01-01\n  dtsm curve nelson-siegel gilts.txt --settlement 2012-09-19"
+)]
+pub(crate) struct Arguments {
+    /// The shape of the curve
+    shape: Shape,
+    /// Hold the decays at these values, a year
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::number)]
+    decays: Vec<f64>,
+    /// Give all dates the same decays
+    #[arg(long)]
+    shared_decays: bool,
+    /// Use Huber's loss beyond this error, in basis points
+    #[arg(long, value_name = "BP", value_parser = values::number)]
+    robust: Option<f64>,
+    /// Print the fitted zero yields at these maturities, as `data` would
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_maturity)]
+    panel: Vec<f64>,
+    /// The date on which bond prices settle
+    #[arg(long, value_name = "DATE", help_heading = "Bonds")]
+    settlement: Option<Date>,
+    /// Or the weekdays after each quote [default: from the accrued interest, or 0]
+    #[arg(long, value_name = "N", conflicts_with = "settlement", help_heading = "Bonds")]
+    settlement_days: Option<u32>,
+    /// The coupons in a year [default: from the accrued interest, or 2]
+    #[arg(long, value_name = "N", help_heading = "Bonds")]
+    frequency: Option<u32>,
+    /// How days are counted [default: from the accrued interest, or actual-actual]
+    #[arg(long, help_heading = "Bonds")]
+    day_count: Option<DayCount>,
+    /// The weekdays before a coupon from which a buyer misses it
+    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Bonds")]
+    ex_dividend_days: u32,
+    /// How errors in price are weighted
+    #[arg(long, default_value = "inverse-duration", help_heading = "Bonds")]
+    weights: Weights,
+    #[command(flatten)]
+    input: Input,
+}
+
+choices!(DayCount for dtsm::DayCount { ActualActual => ActualActual, Actual365 => Actual365, Thirty360 => Thirty360 });
+choices!(Weights for PriceWeights { InverseDuration => InverseDuration, Plain => Plain });
+
+impl Arguments {
+    pub(crate) fn run(self, global: &Global) -> Result<Output> {
+        let fitter = with_shape!(self.shape, shape => CurveFitter::new(shape))
+            .shared_decays(self.shared_decays)
+            .price_weights(self.weights.into());
+        let fitter = maybe(fitter, self.robust.map(|points| points / 1e4), CurveFitter::robust);
+        let fitter = if self.decays.is_empty() { fitter } else { fitter.decays(&self.decays) };
+        let market = (!self.input.is_simulated())
+            .then(|| self.input.reader().market(&self.input.sources()?))
+            .transpose()?;
+        let of_yields = |panel: Panel| {
+            let fits = with_progress("dates", |progress| {
+                fitter.clone().progress(progress).fit_history(&self.input.sample(panel))
+            })?;
+            Ok::<_, Error>((Described::all(&fits), fits))
+        };
+        let (curves, fits) = match market {
+            None => of_yields(self.input.observed()?)?,
+            Some(Market::History(quotes)) => of_yields(self.input.zero_yields(&quotes)?)?,
+            Some(Market::Bonds(rows)) => self.of_prices(fitter, rows)?,
+            Some(Market::Points(_)) if !self.panel.is_empty() => {
+                return Err(Error::invalid_input("--panel needs dated quotes"));
+            }
+            Some(Market::Points(points)) => {
+                return Ok(described::output(
+                    global,
+                    &self.input,
+                    &[Described::one(None, &fitter.fit(zero_points(points)?)?)],
+                ));
+            }
+        };
+        if self.panel.is_empty() {
+            return Ok(described::output(global, &self.input, &curves));
+        }
+        Ok(super::data::output(global, &self.input, &fits.panel(&self.panel)?))
+    }
+
+    fn of_prices(
+        &self,
+        fitter: CurveFitter,
+        mut rows: Vec<BondRow>,
+    ) -> Result<(Vec<Described>, FittedHistory)> {
+        rows.retain(|row| row.date.is_none_or(|date| self.input.range().contains(&date)));
+        let terms = maybe(BondConventions::default(), self.settlement, BondConventions::settlement)
+            .ex_dividend_days(self.ex_dividend_days);
+        let terms = maybe(
+            maybe(terms, self.settlement_days, BondConventions::settlement_days),
+            self.frequency,
+            BondConventions::frequency,
+        );
+        let terms = maybe(terms, self.day_count, BondConventions::day_count).inferred(&rows);
+        let dates = terms.prices(&rows)?;
+        note(format_args!(
+            "input: {} bond prices on {} dates, {terms}",
+            dates.values().map(Vec::len).sum::<usize>(),
+            dates.len()
+        ));
+        let mut disputed: Vec<&str> = dates
+            .values()
+            .flatten()
+            .filter(|bond| bond.disputed_accrued.is_some())
+            .map(|bond| &bond.name[..])
+            .collect();
+        disputed.sort_unstable();
+        disputed.dedup();
+        if !disputed.is_empty() {
+            let names = disputed.join(", ");
+            warn(format_args!(
+                "the file's accrued interest disagrees with ours for {names}; the difference is taken as an irregular next coupon"
+            ));
+        }
+        let quotes: Vec<_> = dates
+            .iter()
+            .map(|(&date, bonds)| (date, bonds.iter().map(|bond| bond.quote.clone()).collect()))
+            .collect();
+        let fits = with_progress("dates", |progress| {
+            fitter.progress(progress).fit_price_history(&quotes)
+        })?;
+        let curves = Described::all(&fits).into_iter().zip(fits.curves()).zip(dates.into_values());
+        Ok((
+            curves
+                .map(|((described, curve), bonds)| described.with_bonds(bonds, curve.errors()))
+                .collect(),
+            fits,
+        ))
+    }
+}
+
+fn zero_points(points: Points) -> Result<Vec<YieldQuote>> {
+    let Points { maturities, mut rates, weights, kind, units, .. } = points;
+    note(format_args!("input: {} points, {kind}, in {units}", rates.len()));
+    if kind != QuoteKind::Zero {
+        let zeros =
+            dtsm::curves::ParCurve::new(maturities.iter().copied().zip(rates))?.bootstrap()?;
+        rates =
+            maturities.iter().map(|&maturity| zeros.yield_at(maturity)).collect::<Result<_>>()?;
+    }
+    let weight = |index: usize| weights.as_ref().map_or(1.0, |weights| weights[index]);
+    Ok((0..rates.len())
+        .map(|index| YieldQuote::weighted(maturities[index], rates[index], weight(index)))
+        .collect())
+}

@@ -1,0 +1,51 @@
+use crate::{Folder, column, number};
+
+const FILES: [(&str, &str); 2] = [
+    ("points.csv", "maturity,yield\n1y,0.39\n2y,0.61\n3y,\n5y,1.66\n10y,2.58\n25y,3.32\n"),
+    (
+        "bonds.csv",
+        "name,coupon,maturity,price\na,4,2025-05-15,100\nb,4,2027-05-15,100\nc,4,2034-05-15,100\nd,4,2044-05-15,100\ne,4,2054-05-15,100\n",
+    ),
+];
+
+#[test]
+fn curves_are_fitted_to_points_prices_and_panels() {
+    let folder = Folder::with(&FILES);
+    assert!(
+        (number(&folder.json("curve nelson-siegel points.csv")["curves"][0]["rmse_bp"]) - 1.239)
+            .abs()
+            < 0.01
+    );
+    folder.assert_fails("curve svensson points.csv", 1, "too few points");
+
+    let curve = &folder.json("curve nelson-siegel bonds.csv --settlement 2024-05-15 --decays 0.5")
+        ["curves"][0];
+    assert!((number(&curve["coefficients"][0]) - 2.0 * 1.02_f64.ln()).abs() < 1e-4);
+    assert!(
+        column(&curve["bonds"], "yield_to_maturity")
+            .iter()
+            .all(|rate| (number(rate) - 0.04).abs() < 1e-12)
+    );
+    folder.assert_fails(
+        "curve nelson-siegel bonds.csv --settlement 2026-01-01",
+        1,
+        "a: the bond matured",
+    );
+
+    let panel = folder.json("curve nelson-siegel --to 2000-01-31 --panel 1y,4y");
+    assert_eq!(panel["dates"], folder.json("data --to 2000-01-31")["dates"]);
+}
+
+#[test]
+fn forecasts_widen_and_are_tested_against_a_random_walk() {
+    let folder = Folder::with(&[]);
+    let horizons = &folder.json("forecast afns --every month --horizons 1,12")["horizons"];
+    let width = |horizon: usize| {
+        number(&horizons[horizon]["upper"][0]) - number(&horizons[horizon]["lower"][0])
+    };
+    assert!(0.0 < width(0) && 2.0 * width(0) < width(1));
+    let errors =
+        folder.json("forecast dns --every month --horizons 1,3 --evaluate-from 2011-01-01");
+    assert_eq!(column(&errors["horizons"], "count"), [12, 10]);
+    folder.assert_fails("forecast factors-3", 2, "filtered model");
+}

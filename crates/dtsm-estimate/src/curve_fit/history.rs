@@ -1,0 +1,53 @@
+use dtsm_core::{Date, Panel, Result, SlopeAdjustedChanges};
+
+use super::FittedCurve;
+
+/// A fitted curve for each of some dates.
+#[derive(Clone, Debug)]
+pub struct FittedHistory {
+    pub(super) dates: Vec<Date>,
+    pub(super) curves: Vec<FittedCurve>,
+}
+
+impl FittedHistory {
+    /// The dates, in the order in which they were given.
+    pub fn dates(&self) -> &[Date] {
+        &self.dates
+    }
+
+    /// The curve of each.
+    pub fn curves(&self) -> &[FittedCurve] {
+        &self.curves
+    }
+
+    fn tabulate(
+        &self,
+        maturities: &[f64],
+        rates: fn(&FittedCurve, &[f64]) -> Result<Vec<f64>>,
+    ) -> Result<Panel> {
+        let row = |(&date, curve)| Ok((date, rates(curve, maturities)?.into_iter().map(Some)));
+        Panel::from_rows(
+            maturities,
+            self.dates.iter().zip(&self.curves).map(row).collect::<Result<Vec<_>>>()?,
+        )
+    }
+
+    /// The curves' zero yields at some maturities.
+    ///
+    /// # Errors
+    /// If there is no maturity or an invalid one, or a date is repeated.
+    pub fn panel(&self, maturities: &[f64]) -> Result<Panel> {
+        self.tabulate(maturities, FittedCurve::yields)
+    }
+
+    /// The changes in those yields, adjusted by the curves' own slopes.
+    ///
+    /// # Errors
+    /// As for [`panel`](Self::panel) and [`SlopeAdjustedChanges::from_forwards`].
+    pub fn slope_adjusted_changes(&self, maturities: &[f64]) -> Result<SlopeAdjustedChanges> {
+        SlopeAdjustedChanges::from_forwards(
+            &self.panel(maturities)?,
+            &self.tabulate(&[&[0.0], maturities].concat(), FittedCurve::forwards)?,
+        )
+    }
+}

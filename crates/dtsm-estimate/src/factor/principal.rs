@@ -1,0 +1,59 @@
+use dtsm_core::internal::Span;
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Error, Panel, Result};
+
+use super::observations::Observations;
+
+/// Principal factor analysis: the eigenvectors of the correlation matrix, with each maturity's
+/// squared multiple correlation with the others in place of its one. It needs no search, and
+/// shows how many factors there are.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PrincipalFactors {
+    /// The eigenvalues, largest first. The last may be negative.
+    pub eigenvalues: DVector<f64>,
+    /// The correlation of each maturity (in rows) with each factor whose eigenvalue is positive.
+    pub loadings: DMatrix<f64>,
+}
+
+impl PrincipalFactors {
+    /// The analysis of a panel of yields or of changes, on the dates that have every maturity.
+    ///
+    /// # Errors
+    /// If there are fewer than two maturities or three such dates, or a series is constant.
+    pub fn new(panel: &Panel) -> Result<Self> {
+        let data = Observations::levels(panel)?;
+        let size = data.maturities.len();
+        dtsm_core::check::at_least("maturities", size, 2)?;
+        let mut root = data.scatter.root;
+        root.column_iter_mut().for_each(|mut column| _ = column.normalize_mut());
+        let unexplained = |j: usize| {
+            Span::new(&root.clone().remove_column(j), 1e-12)
+                .residual(&root.columns(j, 1).into_owned())
+                .norm_squared()
+        };
+        let reduced = root.tr_mul(&root)
+            - DMatrix::from_diagonal(&DVector::from_fn(size, |j, _| unexplained(j)));
+        let eigen = reduced
+            .try_symmetric_eigen(f64::EPSILON, 100 * size)
+            .ok_or_else(|| Error::numerical("an eigenproblem did not converge"))?;
+        let mut order: Vec<usize> = (0..size).collect();
+        order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+        let eigenvalues = eigen.eigenvalues.select_rows(&order);
+        let mut loadings = eigen
+            .eigenvectors
+            .select_columns(&order[..eigenvalues.iter().filter(|&&value| value > 0.0).count()]);
+        loadings
+            .column_iter_mut()
+            .zip(&eigenvalues)
+            .for_each(|(mut column, value)| column *= value.sqrt().copysign(column[size - 1]));
+        Ok(Self { eigenvalues, loadings })
+    }
+
+    /// The fewest factors that explain this share of the common variance.
+    pub fn factors_explaining(&self, share: f64) -> usize {
+        let short =
+            |count: &usize| self.eigenvalues.rows(0, *count).sum() < share * self.eigenvalues.sum();
+        (0..self.loadings.ncols()).take_while(short).count()
+    }
+}
