@@ -96,13 +96,17 @@ pub(crate) fn data_rows(
     for row in (0..grid.rows()).filter(|&row| keys.next_if_eq(&row).is_none()) {
         let label = grid.cell(row, key);
         let digits = label.bytes().filter(u8::is_ascii_digit).count();
-        let is_broken_key =
-            digits > 0 && 2 * digits >= label.len() && (row + 1 >= top || row > bottom);
+        // A spreadsheet's error, such as #REF!, is no comment.
+        let is_fault =
+            label.starts_with('#') && label.ends_with(['!', '?']) && !label.contains(' ')
+                || label.contains(char::is_alphabetic) && number::is_missing(label);
+        let is_broken_key = (is_fault || digits > 0 && 2 * digits >= label.len()) && row + 1 >= top;
         let inside = top < row && row < bottom;
         let is_header =
             || (0..top.min(row).min(50)).any(|header| grid.row(header).eq(grid.row(row)));
         let is_summary = || {
-            crate::cell::mentions(&crate::cell::words(label), SUMMARIES) || label.starts_with('#')
+            crate::cell::mentions(&crate::cell::words(label), SUMMARIES)
+                || label.starts_with('#') && !is_fault
         };
         if (is_broken_key || inside) && has_numbers(row) && !is_header() && !is_summary() {
             return Err(grid.error(row, key, format_args!("is not {what}")));

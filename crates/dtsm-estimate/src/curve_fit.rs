@@ -312,7 +312,7 @@ fn solve(
     level: f64,
 ) -> Result<Solution> {
     if let Some(near) = near {
-        return decays.descend(problem, problem.solve(near)?, &[]);
+        return decays.descend(problem, problem.solve(near)?, &[], f64::INFINITY);
     }
     problem.ridge = LEAST_RIDGE;
     let is_long = |group: &design::Group| group.targets.ncols() > group.targets.nrows();

@@ -2,6 +2,7 @@
 //! name.
 
 mod curve_fit;
+mod egarch;
 mod factor;
 mod forecast;
 mod information;
@@ -11,10 +12,12 @@ mod scatter;
 mod search;
 mod summary;
 mod two_step;
+mod unscented;
 
 pub use curve_fit::{
     CurveFitter, CurveWarning, FittedCurve, FittedHistory, PriceQuote, PriceWeights, YieldQuote,
 };
+pub use egarch::Egarch;
 pub use factor::{
     ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest, PrincipalFactors,
 };
@@ -27,3 +30,4 @@ pub use likelihood::{
 pub use search::StandardErrors;
 pub use summary::{Estimate, NoStandardError, Summary};
 pub use two_step::{TwoStep, TwoStepFit};
+pub use unscented::{NonlinearFit, QuasiMaximumLikelihood, UnscentedRun};

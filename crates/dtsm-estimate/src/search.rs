@@ -27,6 +27,11 @@ pub(crate) trait Objective {
         self.gradient(values, &mut vec![0.0; values.len()])
     }
 
+    /// Whether the gradient is by differences: far dearer than the value, and less exact.
+    fn has_costly_gradient(&self) -> bool {
+        false
+    }
+
     /// A positive semi-definite guess at the negative Hessian, at the point of the last call to
     /// [`gradient`](Self::gradient).
     fn information(&mut self, values: &[f64]) -> Result<DMatrix<f64>>;

@@ -27,6 +27,13 @@ impl Bandwidth {
         let weight = |lag: usize| 1.0 - lag as f64 / width;
         (1..series.len()).map(weight).take_while(|&weight| weight > 0.0).collect()
     }
+
+    /// The long-run variance of the sum of a series with mean zero.
+    pub(crate) fn weighted_products(self, series: &[f64]) -> f64 {
+        let lags = (1..).zip(self.weights(series));
+        let serial: f64 = lags.map(|(lag, weight)| weight * lagged_product(series, lag)).sum();
+        lagged_product(series, 0) + 2.0 * serial
+    }
 }
 
 fn lagged_product(series: &[f64], lag: usize) -> f64 {
@@ -46,9 +53,7 @@ pub fn long_run_variance(series: &[f64], bandwidth: Bandwidth) -> Result<f64> {
     check::finite("an observation", series)?;
     let mean = mean(series);
     let centred: Vec<f64> = series.iter().map(|value| value - mean).collect();
-    let lags = (1..).zip(bandwidth.weights(&centred));
-    let serial: f64 = lags.map(|(lag, weight)| weight * lagged_product(&centred, lag)).sum();
-    let variance = (lagged_product(&centred, 0) + 2.0 * serial) / series.len() as f64;
+    let variance = bandwidth.weighted_products(&centred) / series.len() as f64;
     check::no_overflow("a long-run variance", [&variance])?;
     Ok(variance.max(0.0))
 }

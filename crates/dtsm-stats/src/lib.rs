@@ -11,9 +11,11 @@ mod confidence_set;
 mod diebold_mariano;
 mod hac;
 mod normal;
+mod regression;
 
 pub use chi_square::ChiSquareTest;
 pub use confidence_set::{ConfidenceSet, Membership};
 pub use diebold_mariano::DieboldMariano;
 pub use hac::{Bandwidth, long_run_variance};
-pub use normal::normal_quantile;
+pub use normal::{normal_cdf, normal_quantile};
+pub use regression::Regression;

@@ -9,3 +9,8 @@ pub fn normal_quantile(probability: f64) -> Result<f64> {
     check::probability("a probability", probability)?;
     Ok(Normal::standard().inverse_cdf(probability))
 }
+
+/// The probability that a standard normal variable falls below a value.
+pub fn normal_cdf(value: f64) -> f64 {
+    if value.is_nan() { value } else { Normal::standard().cdf(value) }
+}

@@ -17,11 +17,13 @@
 mod exact;
 mod history;
 mod simulate;
+mod square_root;
 mod stationary;
 mod transition;
 
 pub use history::Simulation;
 pub use simulate::Shocks;
+pub use square_root::{SquareRootProcess, SquareRootStep};
 pub use transition::Transition;
 
 /// The pieces through which `dtsm-estimate` differentiates. They are not part of the API.

@@ -1,10 +1,12 @@
+mod lrsq;
+
 use dtsm::estimate::{FactorFit, NoStandardError, StandardErrors, Summary};
 use dtsm::{FactorRisk, Result};
 use serde_json::{Map, Value, json};
 
 use crate::Global;
 use crate::catalogue::{self, Model};
-use crate::input::{Input, choices};
+use crate::input::{Input, choices, maybe};
 use crate::output::{Output, all_basis_points, warn};
 use crate::values::{self, Fixed};
 
@@ -12,13 +14,15 @@ use crate::values::{self, Fixed};
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  dtsm fit slsc FRB_H15.csv --from 1983-01-01 --every week")]
 pub(crate) struct Arguments {
-    #[arg(value_parser = catalogue::model_name, help = format!("One of {}", catalogue::MODELS))]
+    #[arg(value_parser = model_name, help = format!("One of {}, lrsq-M-N", catalogue::MODELS))]
     model: String,
     #[command(flatten)]
     specification: Specification,
-    /// How to compute standard errors
-    #[arg(long, value_name = "METHOD", default_value = "hessian")]
-    std_errors: Method,
+    /// How to compute standard errors [default: hessian; sandwich for lrsq]
+    #[arg(long, value_name = "METHOD")]
+    std_errors: Option<Method>,
+    #[command(flatten)]
+    lrsq: lrsq::Flags,
     #[command(flatten)]
     input: Input,
 }
@@ -56,17 +60,38 @@ pub(super) fn warn_of(summary: &Summary) {
 
 choices!(Method for StandardErrors { Hessian => Hessian, OuterProduct => OuterProduct, Sandwich => Sandwich, None => None });
 
+fn model_name(name: &str) -> Result<String> {
+    lrsq::named(name)
+        .map_or_else(|| catalogue::model_name(name), |model| model.map(|_| name.to_owned()))
+}
+
 impl Arguments {
-    pub(crate) fn run(self, global: &Global) -> Result<Output> {
-        let model = self.specification.model(&self.model)?.standard_errors(self.std_errors.into());
+    fn fit_linear(&self) -> Result<(Value, String)> {
+        self.lrsq.check_unused()?;
+        let model =
+            maybe(self.specification.model(&self.model)?, self.std_errors, Model::standard_errors);
         let panel = self.input.panel()?;
-        let (mut json, text) = match model {
+        Ok(match model {
             Model::Levels(estimator) => describe_factors(&estimator.fit(&panel)?),
             Model::Changes(estimator) => describe_factors(&estimator.fit(&panel)?),
             Model::Filtered(estimator) => {
                 let fit = estimator.fit(&panel)?;
                 (describe(fit.summary(), panel.maturities(), &fit.rmse()?), fit.to_string())
             }
+        })
+    }
+
+    pub(crate) fn run(self, global: &Global) -> Result<Output> {
+        let (mut json, text) = match lrsq::named(&self.model) {
+            Some(model) => {
+                let estimator = self.lrsq.estimator(
+                    model?,
+                    &self.specification,
+                    self.std_errors.map(Method::into),
+                )?;
+                lrsq::fit(estimator.seed(global.seed), &self.input.panel()?)?
+            }
+            None => self.fit_linear()?,
         };
         json["model"] = json!(self.model);
         json["simulated"] = json!(self.input.is_simulated());

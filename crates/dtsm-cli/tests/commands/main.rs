@@ -3,6 +3,7 @@
 mod consistency;
 mod curves;
 mod hedging;
+mod lrsq;
 
 use std::process::Command;
 

@@ -33,9 +33,15 @@ impl<'a> Headers<'a> {
         column.checked_sub(shift).map_or("", |column| self.grid.cell(row, column))
     }
 
-    /// The width of the widest row.
+    /// The width of the widest row. Where spaces separate, a title's words would count as cells,
+    /// so there it is the nearest row that names a maturity.
     pub(crate) fn width(&self) -> usize {
-        self.rows.clone().map(|row| self.grid.width(row) + self.shift).max().unwrap_or(0)
+        let width = |row| self.grid.width(row) + self.shift;
+        let is_named =
+            |&row: &usize| self.grid.row(row).any(|cell| maturity::parse_maturity(cell).is_ok());
+        let nearest =
+            self.rows.clone().rfind(is_named).filter(|_| self.grid.separator == Some(b' '));
+        nearest.map(width).or(self.rows.clone().map(width).max()).unwrap_or(0)
     }
 
     /// A column's own headers, nearest first: those in rows that label most of `columns`.

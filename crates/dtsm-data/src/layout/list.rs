@@ -10,6 +10,23 @@ use crate::grid::Grid;
 pub(crate) const MATURITY: &str = "maturit*|tenor*|term|ttm|tau|laufzeit*|restlaufzeit*|fälligkeit|échéance*|echeance*|plazo|vencimiento|scadenza|looptijd|löptid|prazo|年限|期間|残存|満期";
 pub(crate) const RATE: &str = "yield*|rate|rates|zero|spot|par|value|rendite*|zins*|wert|taux|rendement*|valeur|rendimiento|tipo|tasa|valor|tasso|rendimento|rente|ränta|利回り|金利";
 
+/// The rows of a list. Its header has no numbers, so a row of them just above the data is a
+/// broken row of data.
+pub(crate) fn data_rows(
+    grid: &Grid,
+    key: usize,
+    what: &str,
+    is_key: impl Fn(&str) -> bool,
+) -> Result<Vec<usize>> {
+    let rows = super::data_rows(grid, key, what, is_key)?;
+    let is_like_data =
+        |&row: &usize| grid.width(row) == grid.width(rows[0]) && grid.row(row).any(is_number);
+    match rows[0].checked_sub(1).filter(is_like_data) {
+        Some(row) => Err(grid.error(row, key, format_args!("is not {what}"))),
+        None => Ok(rows),
+    }
+}
+
 /// The names of a table's columns.
 pub(crate) struct Names<'a> {
     grid: &'a Grid,

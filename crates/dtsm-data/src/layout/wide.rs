@@ -59,7 +59,8 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
                 given.len(),
                 columns.len(),
             )?;
-            check_widths(grid, rows, grid.width(rows[0]).max(headers.width()))?;
+            let header_width = if grid.separator == Some(b' ') { 0 } else { headers.width() };
+            check_widths(grid, rows, grid.width(rows[0]).max(header_width))?;
             given.clone()
         }
         None => {

@@ -4,7 +4,7 @@ use super::Reader;
 use crate::cell::date::{self, Calendar};
 use crate::cell::{maturity, mentions, number};
 use crate::grid::Grid;
-use crate::layout::list::{MATURITY, Names};
+use crate::layout::list::{self, MATURITY, Names};
 use crate::layout::{self, check_widths, is_number, required};
 use crate::{Source, ambiguous};
 
@@ -94,9 +94,12 @@ impl Reader {
         let due = find(MATURITY, "yield*")
             .or(find("redemption|償還", "yield*"))
             .ok_or_else(|| Error::invalid_input("no column holds the maturities"))?;
-        let rows = layout::data_rows(grid, due, "a maturity", |cell| {
-            date::parse(cell).is_some() || maturity::parse_maturity(cell).is_ok()
-        })?;
+        let is_due =
+            |cell: &str| date::parse(cell).is_some() || maturity::parse_maturity(cell).is_ok();
+        let rows = list::data_rows(grid, due, "a maturity", is_due)?;
+        if is_due(grid.cell(first - 1, due)) {
+            return Err(grid.error(first - 1, coupon, "is not a coupon"));
+        }
         let rows = &rows[rows.partition_point(|&row| row < first)..];
         check_widths(grid, rows, names.width().unwrap_or(0))?;
 

@@ -41,7 +41,7 @@ impl Reader {
         let spelt = |&column: &usize| !layout::is_number(grid.cell(first, column));
         let choices = || candidates.iter().copied();
         let key = choices().find(spelt).or(choices().find(named)).unwrap_or(candidates[0]);
-        let rows = layout::data_rows(grid, key, "a maturity or a date", is_time)?;
+        let rows = list::data_rows(grid, key, "a maturity or a date", is_time)?;
         check_widths(grid, &rows, names.width().unwrap_or(grid.width(rows[0])))?;
         let mut taken: Vec<usize> = choices()
             .filter(|column| named(column) && !mentions(names.words(*column), AMOUNT))
@@ -82,7 +82,17 @@ impl Reader {
             number::parse(grid.cell(row, column), mark)
                 .ok_or_else(|| grid.error(row, column, "is not an amount"))
         };
-        CashFlows::new(times.into_iter().zip(rows.iter().map(amount).collect::<Result<Vec<_>>>()?))
+        let amounts: Vec<f64> = rows.iter().map(amount).collect::<Result<_>>()?;
+        // A last amount without a time is a total, or else a payment that would be lost.
+        let (below, total) = (rows[rows.len() - 1] + 1, amounts.iter().sum::<f64>());
+        let is_unlabelled =
+            below < grid.rows() && !grid.row(below).any(|cell| cell.contains(char::is_alphabetic));
+        if is_unlabelled
+            && amount(&below).is_ok_and(|last| (last - total).abs() > 1e-3 * total.abs())
+        {
+            return Err(grid.error(below, key, "is not a maturity or a date"));
+        }
+        CashFlows::new(times.into_iter().zip(amounts))
     }
 
     /// The decimal mark of a column of amounts, in which 1,234 may be a thousand or one.

@@ -51,7 +51,7 @@ impl Reader {
             || (0..grid.width(first)).filter(|&column| is_maturity(grid.cell(first, column)));
         let spelt = candidates().find(|&column| !layout::is_number(grid.cell(first, column)));
         let key = spelt.or(names.all(MATURITY).next()).or(candidates().next()).unwrap_or(0);
-        let rows = layout::data_rows(grid, key, "a maturity", is_maturity)?;
+        let rows = list::data_rows(grid, key, "a maturity", is_maturity)?;
         check_widths(grid, &rows, names.width().unwrap_or(grid.width(rows[0])))?;
         let weighted = names.all("weight*|gewicht*|poids").next();
         let column = names.values(&rows, RATE, &[key, weighted.unwrap_or(key)], "the yields")?;

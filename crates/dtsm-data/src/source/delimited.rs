@@ -119,7 +119,13 @@ fn cell_length(text: &str) -> usize {
     let two = word_end(one);
     let (three, second) = (word_end(two), text[one..two].trim_start());
     let wordy = text[..two].contains(char::is_alphabetic);
-    if wordy && three > two && date::parse(&text[..three]).is_some() {
+    if number::is_missing(second) {
+        return one;
+    }
+    if wordy
+        && !number::is_missing(text[two..three].trim_start())
+        && date::parse(&text[..three]).is_some()
+    {
         return three;
     }
     let joined = second == "%"

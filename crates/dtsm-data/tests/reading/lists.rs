@@ -88,3 +88,22 @@ fn bonds() {
         &["percent or decimals"],
     );
 }
+
+#[test]
+fn a_broken_first_or_last_row_is_not_taken_for_a_title_or_a_note() {
+    let flows = |text: &str| Reader::new().cash_flows(source(text), None);
+    for broken in ["", "n/a", "#DIV/0!", "about 2"] {
+        assert_fails(flows(&format!("maturity,amount\n{broken},5\n3,10\n4,20\n")), &["line 2"]);
+        let points = format!("maturity,yield\n{broken},5\n3,4.1\n4,4.2\n");
+        assert_fails(Reader::new().points(source(points)), &["line 2"]);
+        let bonds = format!("name,coupon,maturity\na,{broken},2y\nb,4.5,3y\n");
+        assert_fails(Reader::new().bonds(source(bonds)), &["line 2"]);
+    }
+    for broken in ["", "n/a", "#REF!"] {
+        assert_fails(flows(&format!("maturity,amount\n3,10\n4,20\n{broken},5\n")), &["line 4"]);
+    }
+    assert_eq!(
+        flows("maturity,amount\n3,10\n4,20\n,30\n").unwrap(),
+        flows("3,10\n4,20\n").unwrap()
+    );
+}

@@ -9,8 +9,8 @@ use dtsm_core::{Error, Parameter, Result};
 use super::design::{LEAST_RIDGE, Problem, Solution};
 use crate::search::is_bad_point;
 
-/// The most valleys of the grid that are followed down.
-const DESCENTS: usize = 12;
+/// How far from the best minimum its twin is sought, as a share of a decay's range.
+const TWIN: f64 = 0.08;
 /// The share by which the error may rise for the sake of smaller coefficients.
 const INDIFFERENCE: f64 = 3e-3;
 /// Coefficients beyond this multiple of the yields are cancelling one another.
@@ -27,6 +27,26 @@ pub(super) struct Axis {
 pub(super) struct Decays {
     parameters: Vec<Parameter>,
     axes: Vec<Axis>,
+}
+
+/// Where minima may lie that the grid cannot tell from the one at `point`. A change of decay
+/// mimics a small curvature, and where a slope is small its decay can trade places with another.
+fn twins(point: &[f64]) -> Vec<Vec<f64>> {
+    let mut orders = vec![point.to_vec()];
+    for axis in 1..point.len() {
+        let mut swapped = point.to_vec();
+        swapped.swap(axis - 1, axis);
+        orders.push(swapped);
+    }
+    let mut twins = orders[1..].to_vec();
+    for order in orders {
+        for (axis, side) in (0..point.len()).flat_map(|axis| [(axis, -TWIN), (axis, TWIN)]) {
+            let mut moved = order.clone();
+            moved[axis] = (moved[axis] + side).clamp(0.0, 1.0);
+            twins.push(moved);
+        }
+    }
+    twins
 }
 
 impl Axis {
@@ -95,29 +115,55 @@ impl Decays {
     pub(super) fn search(&self, problem: &Problem) -> Result<Solution> {
         let (mut found, mut failure) =
             (Vec::<Solution>::new(), Error::numerical("the shape fits at no decays"));
-        for point in grid::valleys(self, problem)?.into_iter().take(DESCENTS) {
-            match problem.solve(&self.values(&point)) {
-                Ok(start) => found.push(self.descend(problem, start, &found)?),
+        let mut follow = |point: &[f64], record: f64, found: &mut Vec<Solution>| {
+            match problem.solve(&self.values(point)) {
+                Ok(start) => found.push(self.descend(problem, start, found, record)?),
                 Err(error) if is_bad_point(&error) => failure = error,
                 Err(error) => return Err(error),
             }
+            found.sort_by(|a, b| a.objective.total_cmp(&b.objective));
+            Ok(())
+        };
+        for point in grid::valleys(self, problem)? {
+            let record = found.first().map_or(f64::INFINITY, |best| best.objective);
+            follow(&point, record, &mut found)?;
         }
-        found.into_iter().min_by(|a, b| a.objective.total_cmp(&b.objective)).ok_or(failure)
+        // The twins of a minimum are tried for as long as they lead to a far better one.
+        let mut tried = f64::INFINITY;
+        while let Some(best) = found.first().filter(|best| best.objective < 0.8 * tried) {
+            tried = best.objective;
+            let point = self.locate(&best.decays);
+            for twin in twins(&point) {
+                follow(&twin, f64::INFINITY, &mut found)?;
+            }
+            // With one decay found exactly, a faint loading shows along the other.
+            for (axis, place) in (0..point.len())
+                .flat_map(|axis| (1..8).map(move |place| (axis, place)))
+                .filter(|_| point.len() > 1)
+            {
+                let mut moved = point.clone();
+                moved[axis] = f64::from(place) / 8.0;
+                follow(&moved, tried, &mut found)?;
+            }
+        }
+        found.into_iter().next().ok_or(failure)
     }
 
-    /// The best fit near `at`. It gives up on joining a `known` one, or on being unable to beat it.
+    /// The best fit near `at`. It gives up on joining a `known` one, or when its linear model
+    /// shows no hope of the `record`.
     pub(super) fn descend(
         &self,
         problem: &Problem,
         mut at: Solution,
         known: &[Solution],
+        record: f64,
     ) -> Result<Solution> {
         const STEP: f64 = 1e-7;
         let attempt = |point: &[f64]| match problem.solve(&self.values(point)) {
             Err(error) if is_bad_point(&error) => Ok(None),
             other => other.map(Some),
         };
-        let record = known.iter().map(|known| known.objective).fold(f64::INFINITY, f64::min);
+
         let (mut damping, mut point) = (1e-4, self.locate(&at.decays));
         for iteration in 0..if self.axes.is_empty() { 0 } else { 60 } {
             let mut jacobian = DMatrix::zeros(at.residuals.len(), point.len());
@@ -144,6 +190,7 @@ impl Decays {
             };
             let promise = -step(0.0).dot(&gradient);
             if promise <= 1e-8 * at.objective
+                || at.objective - promise > 2.0 * record + 0.02 * at.objective
                 || iteration > 0 && at.objective - 2.0 * promise > record
             {
                 break;
@@ -201,7 +248,8 @@ impl Decays {
         let mut chosen = best;
         while size(&chosen) > IMMODERATE * level && problem.ridge < 0.1 {
             problem.ridge = (3.0 * problem.ridge).max(30.0 * LEAST_RIDGE);
-            let pulled = self.descend(problem, problem.solve(&chosen.decays)?, &[])?;
+            let pulled =
+                self.descend(problem, problem.solve(&chosen.decays)?, &[], f64::INFINITY)?;
             if pulled.misfit > allowed {
                 problem.ridge = (problem.ridge / 3.0).max(LEAST_RIDGE);
                 break;

@@ -15,6 +15,8 @@ const FAR: f64 = 20.0;
 /// The longest step in a logarithm.
 const REACH: f64 = 1.5;
 const MOST_STEPS: usize = 2000;
+/// The tolerance and the most steps where the gradient is by differences.
+const COSTLY: (f64, usize) = (1e-4, 400);
 
 /// Where a climb ended.
 #[derive(Clone, Debug)]
@@ -66,6 +68,19 @@ impl Terrain<'_> {
         Ok(Position { point, value, gradient })
     }
 
+    /// The position at a point if its value is `needed` or more, and otherwise that value.
+    fn attempt(&mut self, point: DVector<f64>, needed: f64) -> Result<Result<Position, f64>> {
+        if self.objective.has_costly_gradient() {
+            *self.evaluations += 1;
+            let value = self.objective.value(&self.coordinates.values(&point))?;
+            if value < needed {
+                return Ok(Err(value));
+            }
+        }
+        let to = self.visit(point)?;
+        Ok(if to.value >= needed { Ok(to) } else { Err(to.value) })
+    }
+
     /// A positive definite curvature at the position that was visited last.
     pub(super) fn curvature(&mut self, at: &Position) -> Result<DMatrix<f64>> {
         let values = self.coordinates.values(&at.point);
@@ -97,10 +112,10 @@ impl Terrain<'_> {
                     [axis.lower, axis.upper].into_iter().find(|&b| b.is_finite() && near(b));
                 *coordinate = bound.unwrap_or(*coordinate).clamp(axis.lower, axis.upper);
             }
-            length *= match self.visit(point) {
-                Ok(to) if to.value >= from.value + 1e-4 * length * slope => return Ok(Some(to)),
-                Ok(to) => {
-                    let shortfall = from.value + length * slope - to.value;
+            length *= match self.attempt(point, from.value + 1e-4 * length * slope) {
+                Ok(Ok(to)) => return Ok(Some(to)),
+                Ok(Err(value)) => {
+                    let shortfall = from.value + length * slope - value;
                     (0.5 * length * slope / shortfall).clamp(0.1, 0.5)
                 }
                 Err(error) if is_bad_point(&error) => 0.3,
@@ -119,23 +134,25 @@ pub(super) fn climb(
     known: &[Peak],
     evaluations: &mut usize,
 ) -> Result<Option<Peak>> {
+    let (tolerance, most_steps) =
+        if objective.has_costly_gradient() { COSTLY } else { (TOLERANCE, MOST_STEPS) };
     let mut terrain = Terrain { objective, coordinates, evaluations };
     let mut at = terrain.visit(start)?;
     let mut curvature = terrain.curvature(&at)?;
     // The value when the curvature was last taken afresh.
     let mut restarted_at = at.value;
     let mut converged = false;
-    for _ in 0..MOST_STEPS {
+    for _ in 0..most_steps {
         let step = box_step(&curvature, &at, coordinates);
         let promise = step.dot(&at.gradient) - 0.5 * step.dot(&(&curvature * &step));
-        let next = if promise > TOLERANCE { terrain.line_search(&at, &step)? } else { None };
+        let next = if promise > tolerance { terrain.line_search(&at, &step)? } else { None };
         let Some(next) = next else {
             // Updates can overstate the curvature and hide a slope, so a fresh one must agree.
-            if at.value - restarted_at <= 100.0 * TOLERANCE {
-                converged = promise <= 1e3 * TOLERANCE;
+            if at.value - restarted_at <= 100.0 * tolerance {
+                converged = promise <= 1e3 * tolerance;
                 break;
             }
-            if promise > TOLERANCE {
+            if promise > tolerance {
                 at = terrain.visit(at.point)?;
             }
             (curvature, restarted_at) = (terrain.curvature(&at)?, at.value);

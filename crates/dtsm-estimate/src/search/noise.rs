@@ -34,6 +34,17 @@ impl Noise {
         })
     }
 
+    /// One standard deviation for each named kind of measurement, from a first guess at each.
+    pub(crate) fn of_kinds<'a>(names: impl Iterator<Item = &'a str>, guess: &[f64]) -> Self {
+        let parameter = |(name, guess): (&str, &f64)| {
+            Parameter::positive(format!("noise_{name}")).within(1e-4 * guess, f64::INFINITY)
+        };
+        Self {
+            parameters: names.zip(guess).map(parameter).collect(),
+            negligible: guess.iter().map(|guess| 0.02 * guess).collect(),
+        }
+    }
+
     /// Checks that each maturity's yields, of this mean and variance, vary beyond rounding.
     pub(crate) fn check_variation(
         maturities: &[f64],

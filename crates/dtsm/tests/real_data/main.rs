@@ -5,6 +5,7 @@
 mod curves;
 mod files;
 mod immunization;
+mod lrsq;
 mod nelson_siegel;
 
 use std::path::PathBuf;

@@ -15,7 +15,11 @@ use crate::search::is_bad_point;
 /// The points along each axis, by the number of axes.
 const POINTS: [usize; 7] = [1, 24, 24, 10, 6, 4, 4];
 
-/// The local minima of the grid, lowest first.
+/// The most local minima that are returned, and the most other points in trenches.
+const MOST: [usize; 2] = [12, 36];
+
+/// The local minima of the grid, lowest first, and then points along the floors of its trenches.
+/// The grid misses a narrow trench's floor, so it cannot tell where along it the minimum lies.
 pub(super) fn valleys(decays: &Decays, problem: &Problem) -> Result<Vec<Vec<f64>>> {
     let (axes, side) = (decays.free(), POINTS[decays.free()]);
     let stride = |axis: usize| side.pow((axes - 1 - axis) as u32);
@@ -41,17 +45,25 @@ pub(super) fn valleys(decays: &Decays, problem: &Problem) -> Result<Vec<Vec<f64>
             };
         }
     }
-    // A narrow valley that runs aslant shows as a minimum along the axes, and not the diagonals.
-    let is_valley = |&cell: &usize| {
-        (0..axes).all(|axis| {
-            let place = cell / stride(axis) % side;
-            (place == 0 || heights[cell] <= heights[cell - stride(axis)])
-                && (place + 1 == side || heights[cell] <= heights[cell + stride(axis)])
-        })
+    let place = |cell: usize, axis: usize| cell / stride(axis) % side;
+    let dips = |cell: usize, axis: usize| {
+        (place(cell, axis) == 0 || heights[cell] <= heights[cell - stride(axis)])
+            && (place(cell, axis) + 1 == side || heights[cell] <= heights[cell + stride(axis)])
     };
-    let mut valleys: Vec<usize> = (0..heights.len()).filter(is_valley).collect();
-    valleys.sort_by(|&a, &b| heights[a].total_cmp(&heights[b]));
-    Ok(valleys.into_iter().map(point).collect())
+    let is_valley = |cell: usize| (0..axes).all(|axis| dips(cell, axis));
+    let is_in_trench = |cell: usize| {
+        let is_sampled =
+            |across| (0..axes).all(|axis| axis == across || place(cell, axis) % 3 == 1);
+        let is_inside = |across| (1..side - 1).contains(&place(cell, across));
+        !is_valley(cell)
+            && (0..axes).any(|across| is_sampled(across) && is_inside(across) && dips(cell, across))
+    };
+    let lowest = |is_chosen: &dyn Fn(usize) -> bool, most: usize| {
+        let mut cells: Vec<usize> = (0..heights.len()).filter(|&cell| is_chosen(cell)).collect();
+        cells.sort_by(|&a, &b| heights[a].total_cmp(&heights[b]));
+        cells.into_iter().take(most)
+    };
+    Ok(lowest(&is_valley, MOST[0]).chain(lowest(&is_in_trench, MOST[1])).map(point).collect())
 }
 
 /// Fills in the heights, unless some loading depends on two decays.

@@ -27,11 +27,10 @@ impl<L: Loadings + Clone> Factors<L> {
         }
         // Similar loadings trade noise with one another, which makes their two-step factors look
         // quick and volatile. The likelihood has peaks of that kind, and of the persistent kind.
-        let both = candidates
-            .iter()
-            .step_by(4)
-            .flat_map(|decays| [false, true].map(|calm| self.two_step(decays, history, calm)));
-        both.collect()
+        let quick =
+            candidates.iter().step_by(4).map(|decays| self.two_step(decays, history, false));
+        let calm = candidates.iter().map(|decays| self.two_step(decays, history, true));
+        calm.chain(quick).collect()
     }
 
     /// The decays that fit the cross sections better than their neighbours on a grid do.
@@ -76,11 +75,10 @@ impl<L: Loadings + Clone> Factors<L> {
         let roots = fit.var().autoregression().diagonal().map(|root| {
             root.max(if calm { 1.0 - 3.0 / dates } else { 0.1 }).min(1.0 - 1.0 / dates)
         });
-        let volatility = fit
-            .var()
-            .volatility()
-            .diagonal()
-            .map(|size| size.max(1e-10) * if calm { 0.5 } else { 1.0 });
+        let mut volatility = fit.var().volatility().diagonal().map(|size| size.max(1e-10));
+        if calm {
+            volatility.fill(0.5 * volatility.min());
+        }
         let (feedback, volatility) = match self.time {
             Time::Discrete => (roots, volatility),
             Time::Continuous => (

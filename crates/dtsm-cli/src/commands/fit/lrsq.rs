@@ -1,0 +1,74 @@
+//! `fit lrsq-M-N`, whose observations are each month's mean yields and realized variances.
+
+use dtsm::estimate::{QuasiMaximumLikelihood, StandardErrors};
+use dtsm::prelude::*;
+use dtsm::{Error, Measurements, Result};
+use serde_json::{Value, json};
+
+use super::{Specification, describe};
+use crate::input::maybe;
+use crate::output::{all_basis_points, with_progress};
+
+#[derive(Debug, Default, PartialEq, clap::Args)]
+#[command(next_help_heading = "LRSQ")]
+pub(super) struct Flags {
+    /// Set alpha so that the short rate cannot be negative, in place of estimating it
+    #[arg(long)]
+    non_negative: bool,
+    /// Estimate all of kappa, not only its diagonal and the entries just below
+    #[arg(long)]
+    full_kappa: bool,
+    /// Cap the maximal Sharpe ratio at the factors' mean
+    #[arg(long, value_name = "RATIO")]
+    sharpe_cap: Option<f64>,
+}
+
+/// The model that a name such as `lrsq-3-1` stands for.
+pub(super) fn named(name: &str) -> Option<Result<Lrsq>> {
+    let (spanned, unspanned) = name.strip_prefix("lrsq-")?.split_once('-')?;
+    Some(Lrsq::new(spanned.parse().ok()?, unspanned.parse().ok()?))
+}
+
+impl Flags {
+    pub(super) fn check_unused(&self) -> Result<()> {
+        let refusal = || {
+            Error::invalid_input(
+                "--non-negative, --full-kappa and --sharpe-cap are for lrsq models",
+            )
+        };
+        (*self == Self::default()).then_some(()).ok_or_else(refusal)
+    }
+
+    pub(super) fn estimator(
+        &self,
+        model: Lrsq,
+        specification: &Specification,
+        method: Option<StandardErrors>,
+    ) -> Result<QuasiMaximumLikelihood> {
+        if specification.correlated || specification.actual_days {
+            return Err(Error::invalid_input(
+                "--correlated and --actual-days are not for lrsq models",
+            ));
+        }
+        let model = model.non_negative(self.non_negative).bidiagonal(!self.full_kappa);
+        let estimator =
+            QuasiMaximumLikelihood::new(maybe(model, self.sharpe_cap, Lrsq::sharpe_cap));
+        let estimator = maybe(estimator, method, QuasiMaximumLikelihood::standard_errors);
+        Ok(specification
+            .fix
+            .iter()
+            .fold(estimator, |estimator, fixed| estimator.fix(&fixed.name, fixed.value)))
+    }
+}
+
+pub(super) fn fit(estimator: QuasiMaximumLikelihood, daily: &Panel) -> Result<(Value, String)> {
+    let data = Measurements::monthly_with_variances(daily)?;
+    let fit = with_progress("climbs", |progress| estimator.progress(progress).fit(&data))?;
+    // JSON writes a number that is not finite as null.
+    let rmse = |kind: usize| {
+        fit.run.rmse[kind].iter().map(|rmse| rmse.unwrap_or(f64::NAN)).collect::<Vec<_>>()
+    };
+    let mut json = describe(&fit.summary, daily.maturities(), &rmse(0));
+    json["variance_rmse_bp"] = json!(all_basis_points(&rmse(1)));
+    Ok((json, fit.to_string()))
+}

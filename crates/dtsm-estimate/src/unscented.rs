@@ -1,0 +1,243 @@
+//! Quasi-maximum likelihood for nonlinear models, by the unscented filter.
+
+mod filter;
+mod fit;
+mod objective;
+
+use std::fmt;
+use std::sync::Arc;
+
+use dtsm_core::internal::run_jobs;
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{
+    Error, Measurements, NonlinearModel, Parameter, ProgressCallback, Result, check, limits,
+};
+use dtsm_transition::Shocks;
+
+use crate::StandardErrors;
+use crate::search::{
+    Coordinates, Noise, Objective, Options, Search, check_identified, is_bad_point, search_options,
+};
+use filter::Series;
+pub use fit::{NonlinearFit, UnscentedRun};
+use objective::Quasi;
+
+/// The quasi-maximum-likelihood estimator of a [`NonlinearModel`].
+///
+/// As in Hansen (2020), it draws many starts around the model's own, and climbs from the best of
+/// them. The result depends on the seed, and not on the number of threads.
+#[derive(Clone)]
+pub struct QuasiMaximumLikelihood {
+    model: Arc<dyn NonlinearModel>,
+    options: Options,
+    starts: Vec<Vec<f64>>,
+    draws: usize,
+    climbs: usize,
+    seed: u64,
+    progress: ProgressCallback,
+}
+
+impl QuasiMaximumLikelihood {
+    /// The estimator with 1,000 draws, four climbs, and sandwich standard errors.
+    pub fn new(model: impl NonlinearModel) -> Self {
+        let (options, starts, seed, progress) = Default::default();
+        Self { model: Arc::new(model), options, starts, draws: 1000, climbs: 4, seed, progress }
+            .standard_errors(StandardErrors::Sandwich)
+    }
+
+    search_options!();
+
+    /// Draws starts around these values of the model's parameters, in place of its own. Call it
+    /// again to add more.
+    #[must_use]
+    pub fn start_at(mut self, values: &[f64]) -> Self {
+        self.starts.push(values.to_vec());
+        self
+    }
+
+    /// Sets how many random starts are drawn, and from how many of the best it climbs. The
+    /// thesis uses 10,000 and 50.
+    #[must_use]
+    pub fn search(self, draws: usize, climbs: usize) -> Self {
+        Self { draws, climbs, ..self }
+    }
+
+    /// Sets the seed of the draws.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Reports each finished climb to a callback, which may cancel.
+    #[must_use]
+    pub fn progress(self, progress: ProgressCallback) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// Estimates the model.
+    ///
+    /// # Errors
+    /// If the data are too few, constant, or not of the model's kinds, an option names no
+    /// parameter, no start is admissible, or the callback cancels.
+    pub fn fit(&self, data: &Measurements) -> Result<NonlinearFit> {
+        let began = std::time::Instant::now();
+        check::count("kinds of measurement", data.kinds().len(), self.model.kinds())?;
+        check::at_least("starts to climb from", self.climbs, 1).and(check::at_most(
+            "draws",
+            self.draws,
+            limits::REPLICATIONS,
+        ))?;
+        let (series, own) = (Series::new(data)?, self.model.parameters());
+        let (guess, count) = (guess_noise(data)?, own.len());
+        let coordinates = Coordinates::new(
+            own,
+            &Noise::of_kinds(data.kinds().map(|kind| kind.0), &guess),
+            &self.options,
+        )?;
+        let dates = data.yields().dates().len();
+        check_identified(
+            dates,
+            series.periods.iter().flatten().map(Vec::len).sum(),
+            coordinates.len() / 2,
+            coordinates.len(),
+        )?;
+        let parameters = coordinates.parameters();
+        let objective = Quasi {
+            model: &*self.model,
+            parameters,
+            own: count,
+            yields: data.yields(),
+            series: &series,
+            scores: DMatrix::zeros(0, 0),
+        };
+
+        let starts = self.draw_starts(data, &parameters[..count], &guess)?;
+        let placed = |start: &Vec<f64>| {
+            objective.clone().value(&coordinates.values(&coordinates.locate(start)?))
+        };
+        let heights = run_jobs(&starts, &ProgressCallback::default(), placed)?;
+        let mut ranked =
+            usable(heights.into_iter().zip(&starts).map(|(height, start)| Ok((height?, start))))?;
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        ranked.truncate(self.climbs);
+        // There are peaks at which the yields are given up for a close fit of another kind, and
+        // they are easier to reach. So three climbs in four begin with the yields held close.
+        let close = self.holding_yields_close(&coordinates, count, guess[0])?;
+        let climb = |&(rank, (_, start)): &(usize, (f64, &Vec<f64>))| {
+            let (mut start, mut evaluations, mut summary) = (start.clone(), 0, None);
+            let first = close.as_ref().filter(|_| guess.len() > 1 && rank % 4 != 3);
+            for coordinates in first.into_iter().chain([&coordinates]) {
+                let mut search = Search::new(coordinates.clone());
+                search.climb_from(&mut objective.clone(), std::slice::from_ref(&start))?;
+                let peak = summary.insert(search.summary(dates, 0)?);
+                evaluations += peak.evaluations;
+                (start, peak.evaluations) = (peak.values(), evaluations);
+            }
+            summary.ok_or_else(|| Error::numerical("no climb was made"))
+        };
+        let ranked: Vec<_> = ranked.into_iter().enumerate().collect();
+        let mut peaks = usable(run_jobs(&ranked, &self.progress, climb)?.into_iter())?;
+        peaks.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
+        let evaluations = starts.len() + peaks.iter().map(|peak| peak.evaluations).sum::<usize>();
+
+        let mut summary = peaks.swap_remove(0);
+        (summary.evaluations, summary.search_time) = (evaluations, began.elapsed());
+        self.options.standard_errors.fill(
+            &mut summary.estimates,
+            &mut objective.clone(),
+            &coordinates,
+        )?;
+        let mut values = summary.values();
+        let run = UnscentedRun::new(&objective.state_space(&values)?, &values[count..], data)?;
+        Ok(NonlinearFit { summary, noise: values.split_off(count), values, run })
+    }
+
+    /// The coordinates with the yields' noise, which follows the model's `own` parameters, held at
+    /// a fifth of its first guess; `None` if its range forbids that.
+    fn holding_yields_close(
+        &self,
+        coordinates: &Coordinates,
+        own: usize,
+        guess: f64,
+    ) -> Result<Option<Coordinates>> {
+        let (mut parameters, noise) = (coordinates.parameters().to_vec(), 0.2 * guess);
+        if parameters[own].check(noise).is_err() {
+            return Ok(None);
+        }
+        parameters[own] = parameters[own].clone().within(noise, noise);
+        Coordinates::new(parameters, &Noise::of_kinds(std::iter::empty(), &[]), &Options::default())
+            .map(Some)
+    }
+
+    /// The centres themselves, and then the draws: each value is moved by a factor of about two.
+    fn draw_starts(
+        &self,
+        data: &Measurements,
+        parameters: &[Parameter],
+        noise: &[f64],
+    ) -> Result<Vec<Vec<f64>>> {
+        let centres =
+            if self.starts.is_empty() { self.model.starts(data)? } else { self.starts.clone() };
+        check::at_least("starts", centres.len(), 1)?;
+        centres.iter().try_for_each(|centre| {
+            check::count("starting values", centre.len(), parameters.len())
+        })?;
+        let mut shocks = Shocks::new(self.seed);
+        let start = |number: usize| {
+            let spread = f64::from(number >= centres.len()) * 0.6;
+            let moved = |(parameter, &value): (&Parameter, &f64)| match parameter.is_logarithmic() {
+                true => value * (spread * shocks.normal()).exp(),
+                false => value * (1.0 + 0.5 * spread * shocks.normal()),
+            };
+            parameters
+                .iter()
+                .zip(&centres[number % centres.len()])
+                .map(moved)
+                .chain(noise.iter().copied())
+                .collect()
+        };
+        Ok((0..centres.len() + self.draws).map(start).collect())
+    }
+}
+
+/// The results that are not bad points, of which there must be one.
+fn usable<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
+    let (mut kept, mut obstacle) = (Vec::new(), None);
+    for result in results {
+        match result {
+            Err(error) if is_bad_point(&error) => obstacle = obstacle.or(Some(error)),
+            other => kept.push(other?),
+        }
+    }
+    obstacle
+        .filter(|_| kept.is_empty())
+        .map_or(Ok(kept), |error: Error| Err(error.context("no start could be used")))
+}
+
+/// Half the typical change from one date to the next, for each kind.
+fn guess_noise(data: &Measurements) -> Result<Vec<f64>> {
+    let guess = |(name, panel): (&str, &dtsm_core::Panel)| {
+        let changes = |j| {
+            panel
+                .column(j)
+                .zip(panel.column(j).skip(1))
+                .filter_map(|(before, after)| Some(after? - before?))
+        };
+        let changes = DVector::from_vec((0..panel.maturities().len()).flat_map(changes).collect());
+        let size = 0.5 * changes.norm() / (changes.len() as f64).sqrt();
+        check::positive(name, size).map_err(|_| {
+            Error::insufficient_data(format!("the {name} measurements are too few, or constant"))
+        })?;
+        Ok(size)
+    };
+    data.kinds().map(guess).collect()
+}
+
+impl fmt::Debug for QuasiMaximumLikelihood {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("QuasiMaximumLikelihood")
+            .field("options", &self.options)
+            .field("draws", &self.draws)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,171 @@
+mod economy;
+mod forecasts;
+
+use dtsm_core::nalgebra::DMatrix;
+use dtsm_core::{
+    Error, Measurements, NonlinearModel, NonlinearStateSpace, Parameter, Result, check,
+};
+
+pub use economy::LrsqEconomy;
+pub use forecasts::VolatilityForecast;
+
+/// The linear-rational square-root model LRSQ(m, n) of Filipović, Larsson and Trolle (2017), as
+/// Hansen (2020, chapter 2) estimates it: on yields and their realized variances.
+///
+/// Its m + n factors X follow a square-root process. Bond prices depend only on the m spanned
+/// factors Zᵢ = Xᵢ + Xₘ₊ᵢ, so the last n move volatility and not yields. A factor and its
+/// unspanned twin can trade labels from one fit to another.
+///
+/// The parameters are ones whose ranges are the conditions of admissibility: `kappa_i` and
+/// `kappa_i_j` ≤ 0; for each factor `drift_i` ≥ 0 (βθ in the thesis), `volatility_i`, and
+/// `mean_reversion_i` in the real world (βᵢᵢ − σᵢδᵢ); and `alpha`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lrsq {
+    spanned: usize,
+    unspanned: usize,
+    bidiagonal: bool,
+    non_negative: bool,
+    sharpe_cap: Option<f64>,
+}
+
+impl Lrsq {
+    /// LRSQ(m, n), with α free and the thesis's bidiagonal κ.
+    ///
+    /// # Errors
+    /// Unless 1 ≤ m ≤ 16 and n ≤ m.
+    pub fn new(spanned: usize, unspanned: usize) -> Result<Self> {
+        if !(1..=16).contains(&spanned) || unspanned > spanned {
+            return Err(Error::invalid_input(format!(
+                "LRSQ({spanned}, {unspanned}) needs 1 ≤ m ≤ 16 and n ≤ m"
+            )));
+        }
+        Ok(Self { spanned, unspanned, bidiagonal: true, non_negative: false, sharpe_cap: None })
+    }
+
+    /// Chooses whether κ has only its diagonal and the entries just below it, or is full.
+    #[must_use]
+    pub fn bidiagonal(self, bidiagonal: bool) -> Self {
+        Self { bidiagonal, ..self }
+    }
+
+    /// Sets α to the least value that keeps the short rate non-negative, in place of estimating it.
+    #[must_use]
+    pub fn non_negative(self, non_negative: bool) -> Self {
+        Self { non_negative, ..self }
+    }
+
+    /// Makes parameters inadmissible if the root mean square of the maximal Sharpe ratio, taken
+    /// at the factors' mean, is above a cap. The thesis uses 1.5.
+    #[must_use]
+    pub fn sharpe_cap(self, cap: f64) -> Self {
+        Self { sharpe_cap: Some(cap), ..self }
+    }
+
+    fn kappa_entries(&self) -> impl Iterator<Item = (usize, usize)> {
+        let all = (0..self.spanned).flat_map(|i| (0..self.spanned).map(move |j| (i, j)));
+        (0..self.spanned)
+            .map(|i| (i, i))
+            .chain(all.filter(|&(i, j)| i == j + 1 || i != j && !self.bidiagonal))
+    }
+
+    /// The model at these values of its parameters.
+    ///
+    /// # Errors
+    /// If there are too many or too few; inadmissible, naming the condition, if they break one.
+    pub fn economy(&self, values: &[f64]) -> Result<LrsqEconomy> {
+        let (entries, factors) = (self.kappa_entries().count(), self.spanned + self.unspanned);
+        check::count(
+            "parameter values",
+            values.len(),
+            entries + 3 * factors + usize::from(!self.non_negative),
+        )?;
+        check::defined("a parameter", values)?;
+        let mut kappa = DMatrix::zeros(self.spanned, self.spanned);
+        self.kappa_entries().zip(values).for_each(|(place, &value)| kappa[place] = value);
+        let part = |number: usize| &values[entries + number * factors..][..factors];
+        let economy = LrsqEconomy::new(
+            kappa,
+            part(0),
+            part(1),
+            part(2),
+            values.get(entries + 3 * factors).copied(),
+        )?;
+        if let Some(cap) = self.sharpe_cap {
+            let ratio = economy
+                .maximal_sharpe_ratio(economy.real_world().stationary()?.mean().as_slice())?;
+            if ratio > cap || cap.is_nan() {
+                return Err(Error::inadmissible(format!(
+                    "the maximal Sharpe ratio of {ratio:.3} is above the cap of {cap}"
+                )));
+            }
+        }
+        Ok(economy)
+    }
+}
+
+impl NonlinearModel for Lrsq {
+    fn parameters(&self) -> Vec<Parameter> {
+        let kappa = |(i, j): (usize, usize)| match i == j {
+            true => Parameter::positive(format!("kappa_{}", i + 1))
+                .within(1e-4, 20.0)
+                .starts(&[0.1 + 0.2 * i as f64]),
+            false => Parameter::real(format!("kappa_{}_{}", i + 1, j + 1))
+                .within(-20.0, 0.0)
+                .starts(&[if i == j + 1 { -0.2 } else { 0.0 }]),
+        };
+        let each = |name: &'static str| {
+            (1..=self.spanned + self.unspanned).map(move |factor| format!("{name}_{factor}"))
+        };
+        let drifts =
+            each("drift").map(|name| Parameter::real(name).within(0.0, 20.0).starts(&[0.03]));
+        let volatilities = each("volatility")
+            .map(|name| Parameter::positive(name).within(1e-3, 20.0).starts(&[0.3]));
+        let speeds = each("mean_reversion")
+            .map(|name| Parameter::positive(name).within(1e-3, 50.0).starts(&[0.3]));
+        let alpha = (!self.non_negative).then(|| Parameter::real("alpha").starts(&[0.06]));
+        self.kappa_entries()
+            .map(kappa)
+            .chain(drifts)
+            .chain(volatilities)
+            .chain(speeds)
+            .chain(alpha)
+            .collect()
+    }
+
+    fn state_space(
+        &self,
+        values: &[f64],
+        maturities: &[f64],
+        period: f64,
+    ) -> Result<NonlinearStateSpace> {
+        let economy = self.economy(values)?;
+        let (step, bonds) = (economy.real_world().step(period)?, economy.bonds(maturities)?);
+        let (start, intercept, matrix) =
+            (economy.real_world().stationary()?, step.intercept().clone(), step.matrix().clone());
+        NonlinearStateSpace::new(
+            start,
+            intercept,
+            matrix,
+            move |state, out| step.write_covariance(state, out),
+            move |state, out| bonds.write(state, out),
+        )
+        .map(NonlinearStateSpace::non_negative)
+    }
+
+    fn kinds(&self) -> usize {
+        2
+    }
+
+    fn starts(&self, data: &Measurements) -> Result<Vec<Vec<f64>>> {
+        // α is the yield at an infinite maturity.
+        let longest: Vec<f64> =
+            data.yields().curves().map(|curve| curve.yields()[curve.yields().len() - 1]).collect();
+        let mut starts = Parameter::start_grid(&self.parameters());
+        for alpha in
+            starts.iter_mut().filter_map(|start| start.last_mut()).filter(|_| !self.non_negative)
+        {
+            *alpha = longest.iter().sum::<f64>() / longest.len() as f64 + 0.01;
+        }
+        Ok(starts)
+    }
+}

@@ -1,0 +1,243 @@
+use std::ops::RangeInclusive;
+
+use dtsm_core::internal::{Span, linear_flow};
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Error, Result, check};
+use dtsm_transition::SquareRootProcess;
+
+/// An [`Lrsq`](super::Lrsq) model at given parameters. A state is the m + n factors X.
+///
+/// The state price density is e^(−αt)·(1 + ΣZ), under an auxiliary measure in which Z has the
+/// drift b − κZ.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LrsqEconomy {
+    kappa: DMatrix<f64>,
+    /// b.
+    drift: DVector<f64>,
+    volatilities: Vec<f64>,
+    /// δ.
+    tilts: Vec<f64>,
+    alpha: f64,
+    auxiliary: SquareRootProcess,
+    real_world: SquareRootProcess,
+}
+
+/// The prices of some bonds, e^(−ατ)·(level + weights′X)/(1 + ΣX).
+pub(super) struct Bonds {
+    alpha: f64,
+    maturities: Vec<f64>,
+    /// The change in the numerator a year, at X = 0, and with each factor.
+    growth: Vec<(f64, Vec<f64>)>,
+    variances: Vec<f64>,
+}
+
+impl Bonds {
+    /// Writes the yields, and then their instantaneous variances. Outside the state space, where
+    /// a filter may look, the density is held above zero.
+    pub(super) fn write(&self, state: &[f64], out: &mut [f64]) {
+        let inverse = 1.0 / (1.0 + state.iter().sum::<f64>()).max(1e-3);
+        for (index, (&maturity, (level, weights))) in
+            self.maturities.iter().zip(&self.growth).enumerate()
+        {
+            let growth = (level
+                + weights.iter().zip(state).map(|(weight, x)| weight * x).sum::<f64>())
+                * inverse;
+            let ratio = (1.0 + maturity * growth).max(1e-6);
+            let squares = weights
+                .iter()
+                .zip(state)
+                .zip(&self.variances)
+                .map(|((weight, x), variance)| variance * x * (weight - growth).powi(2));
+            let values = [
+                self.alpha - if maturity > 0.0 { ratio.ln() / maturity } else { growth },
+                squares.sum::<f64>() * (inverse / ratio).powi(2),
+            ];
+            out.iter_mut()
+                .skip(index)
+                .step_by(self.maturities.len())
+                .zip(values)
+                .for_each(|(out, value)| *out = value);
+        }
+    }
+}
+
+impl LrsqEconomy {
+    pub(super) fn new(
+        kappa: DMatrix<f64>,
+        drifts: &[f64],
+        volatilities: &[f64],
+        speeds: &[f64],
+        alpha: Option<f64>,
+    ) -> Result<Self> {
+        let (spanned, factors) = (kappa.nrows(), drifts.len());
+        // β of equation (2.2.1): the unspanned factors repeat the top corner of κ.
+        let beta = DMatrix::from_fn(factors, factors, |i, j| match (i < spanned, j < spanned) {
+            (true, true) | (false, false) => kappa[(i % spanned, j % spanned)],
+            (true, false) if i >= factors - spanned => kappa[(i, j - spanned)],
+            _ => 0.0,
+        });
+        let process = |beta: DMatrix<f64>| {
+            SquareRootProcess::new(DVector::from_row_slice(drifts), beta, volatilities)
+        };
+        let real_world =
+            process(beta.map_with_location(|i, j, entry| if i == j { speeds[i] } else { entry }))?;
+        if volatilities.contains(&0.0) {
+            return Err(Error::inadmissible("a volatility is zero, so its risk can have no price"));
+        }
+        let tilts = (0..factors).map(|i| (beta[(i, i)] - speeds[i]) / volatilities[i]).collect();
+        let drift =
+            DVector::from_fn(spanned, |i, _| drifts[i] + drifts.get(spanned + i).unwrap_or(&0.0));
+        let mut economy = Self {
+            kappa,
+            drift,
+            volatilities: volatilities.to_vec(),
+            tilts,
+            alpha: 0.0,
+            auxiliary: process(beta)?,
+            real_world,
+        };
+        economy.alpha = alpha.unwrap_or(-economy.short_rate_bounds().start());
+        Ok(economy)
+    }
+
+    /// α, the yield at an infinite maturity.
+    pub fn alpha(&self) -> f64 {
+        self.alpha
+    }
+
+    /// δ, which takes the auxiliary measure to the real world.
+    pub fn tilts(&self) -> &[f64] {
+        &self.tilts
+    }
+
+    /// The factors' process under the auxiliary measure, in which prices are expectations.
+    pub fn auxiliary(&self) -> &SquareRootProcess {
+        &self.auxiliary
+    }
+
+    /// The factors' process in the real world.
+    pub fn real_world(&self) -> &SquareRootProcess {
+        &self.real_world
+    }
+
+    /// Whether yields reveal every spanned factor: condition (2.2.7) of Hansen (2020).
+    pub fn spans_its_factors(&self) -> bool {
+        let size = self.kappa.nrows();
+        let powers = std::iter::successors(Some(DVector::repeat(size, 1.0)), |last| {
+            Some(self.kappa.tr_mul(last))
+        });
+        Span::new(&DMatrix::from_columns(&powers.take(size).collect::<Vec<_>>()), 1e-10).rank()
+            == size
+    }
+
+    /// The least and the greatest short rate in any state.
+    pub fn short_rate_bounds(&self) -> RangeInclusive<f64> {
+        let extremes = self.kappa.row_sum_tr().push(-self.drift.sum()).add_scalar(self.alpha);
+        extremes.min()..=extremes.max()
+    }
+
+    pub(super) fn bonds(&self, maturities: &[f64]) -> Result<Bonds> {
+        let spanned = self.kappa.nrows();
+        // E[ΣZ] grows by h′(b − κZ), where h = ∫e^(−κ′s)1 ds.
+        let integrals =
+            linear_flow(&self.kappa.transpose(), &DVector::repeat(spanned, 1.0), maturities)?;
+        let growth = |(row, &maturity): (usize, &f64)| {
+            let average = integrals
+                .row(row)
+                .transpose()
+                .map(|integral| if maturity > 0.0 { integral / maturity } else { 1.0 });
+            let weights = -self.kappa.tr_mul(&average);
+            (
+                average.dot(&self.drift),
+                (0..self.tilts.len()).map(|factor| weights[factor % spanned]).collect(),
+            )
+        };
+        let variances = self.volatilities.iter().map(|size| size * size).collect();
+        Ok(Bonds {
+            alpha: self.alpha,
+            maturities: maturities.to_vec(),
+            growth: maturities.iter().enumerate().map(growth).collect(),
+            variances,
+        })
+    }
+
+    fn check_state(&self, state: &[f64]) -> Result<()> {
+        check::count("factors", state.len(), self.tilts.len())?;
+        match state.iter().find(|factor| !(0.0..1e100).contains(*factor)) {
+            Some(factor) => Err(Error::invalid_input(format!(
+                "a factor must be finite and not negative, not {factor}"
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// The yields, and then their variances.
+    fn measure(&self, state: &[f64], maturities: &[f64]) -> Result<Vec<f64>> {
+        self.check_state(state)?;
+        let mut values = vec![0.0; 2 * maturities.len()];
+        self.bonds(maturities)?.write(state, &mut values);
+        check::no_overflow("a yield or its variance", &values)?;
+        Ok(values)
+    }
+
+    /// The zero-coupon yields. That at a maturity of zero is the short rate.
+    ///
+    /// # Errors
+    /// If the state has the wrong size or a negative factor, or a maturity is invalid.
+    pub fn yields(&self, state: &[f64], maturities: &[f64]) -> Result<Vec<f64>> {
+        Ok(self.measure(state, maturities)?[..maturities.len()].to_vec())
+    }
+
+    /// The instantaneous variance of each yield, a year.
+    ///
+    /// # Errors
+    /// As for [`yields`](Self::yields).
+    pub fn yield_variances(&self, state: &[f64], maturities: &[f64]) -> Result<Vec<f64>> {
+        Ok(self.measure(state, maturities)?.split_off(maturities.len()))
+    }
+
+    /// The price of a zero-coupon bond.
+    ///
+    /// # Errors
+    /// As for [`yields`](Self::yields).
+    pub fn bond_price(&self, state: &[f64], maturity: f64) -> Result<f64> {
+        let price = (-maturity * self.yields(state, &[maturity])?[0]).exp();
+        check::no_overflow("a price", [&price]).map(|()| price)
+    }
+
+    /// The real-world price of each factor's risk: a security's expected excess return for each
+    /// unit of its exposure to that shock.
+    ///
+    /// # Errors
+    /// If the state has the wrong size or a negative factor.
+    pub fn prices_of_risk(&self, state: &[f64]) -> Result<DVector<f64>> {
+        self.check_state(state)?;
+        let density = 1.0 + state.iter().sum::<f64>();
+        Ok(DVector::from_fn(state.len(), |i, _| {
+            state[i].sqrt() * (self.tilts[i] - self.volatilities[i] / density)
+        }))
+    }
+
+    /// The highest Sharpe ratio that any portfolio can have.
+    ///
+    /// # Errors
+    /// As for [`prices_of_risk`](Self::prices_of_risk).
+    pub fn maximal_sharpe_ratio(&self, state: &[f64]) -> Result<f64> {
+        Ok(self.prices_of_risk(state)?.norm())
+    }
+
+    /// The Sharpe ratio of a zero-coupon bond, or zero if it has no risk.
+    ///
+    /// # Errors
+    /// As for [`yields`](Self::yields).
+    pub fn sharpe_ratio(&self, state: &[f64], maturity: f64) -> Result<f64> {
+        let (prices, bonds) = (self.prices_of_risk(state)?, self.bonds(&[maturity])?);
+        let (level, weights) = &bonds.growth[0];
+        let growth = (level + weights.iter().zip(state).map(|(weight, x)| weight * x).sum::<f64>())
+            / (1.0 + state.iter().sum::<f64>());
+        let exposure = DVector::from_fn(state.len(), |i, _| {
+            self.volatilities[i] * state[i].sqrt() * (weights[i] - growth)
+        });
+        Ok(exposure.try_normalize(0.0).map_or(0.0, |direction| direction.dot(&prices)))
+    }
+}
