@@ -15,9 +15,9 @@ use std::sync::Arc;
 use dtsm_core::{Estimator, Loadings, Panel, Result};
 
 use crate::search::{Options, search_options};
-pub use changes::{ChangeAnalysis, NoArbitrageTest};
+pub use changes::ChangeAnalysis;
 use concentrated::Structure;
-pub use fit::FactorFit;
+pub use fit::{FactorFit, NoArbitrageTest};
 pub use hjm::Discretization;
 use observations::Observations;
 pub use principal::PrincipalFactors;

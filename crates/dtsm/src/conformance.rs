@@ -40,14 +40,16 @@ pub fn check_conformance(model: impl GaussianModel + Clone) -> Result<()> {
             .zip(&values)
             .map(|(parameter, value)| format!("{} = {value:.6}", parameter.name()));
         let place = format!("at {}", named.collect::<Vec<_>>().join(", "));
+        let placed = |error: Error| {
+            if error.to_string().contains(&place) { error } else { error.context(&place) }
+        };
         // One inadmissible start is no breach, as long as another is admissible.
         match TermStructure::new(model.clone(), &values) {
             Err(error) if error.kind() == ErrorKind::Inadmissible => {
                 outcome = outcome.or(Err(error))
             }
             structure => {
-                outcome = Ok(check_point(&model, &structure?, &values, &history)
-                    .map_err(|error| error.context(place))?)
+                outcome = Ok(check_point(&model, &structure?, &values, &history).map_err(placed)?)
             }
         }
     }

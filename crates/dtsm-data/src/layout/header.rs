@@ -9,6 +9,9 @@ use crate::grid::Grid;
 /// The rows above the data in which headers are sought.
 const HEADER_ROWS: usize = 60;
 
+/// The words for a maturity.
+pub(crate) const MATURITY: &str = "maturit*|tenor*|term|ttm|tau|laufzeit*|restlaufzeit*|fälligkeit|échéance*|echeance*|plazo|vencimiento|scadenza|looptijd|löptid|prazo|年限|期間|残存|満期";
+
 /// The rows of headers above some data.
 pub(crate) struct Headers<'a> {
     grid: &'a Grid,
@@ -117,8 +120,7 @@ impl<'a> Headers<'a> {
         numbers: Vec<Option<f64>>,
     ) -> Result<Vec<Option<f64>>> {
         let others = self.rows.clone().rev().flat_map(|row| self.grid.row(row)).filter(|text| {
-            crate::cell::mentions(&crate::cell::words(text), super::list::MATURITY)
-                || maturity::is_unit(text)
+            crate::cell::mentions(&crate::cell::words(text), MATURITY) || maturity::is_unit(text)
         });
         let unit =
             [self.cell(row, key)].into_iter().chain(others).find_map(maturity::unit_named_in);

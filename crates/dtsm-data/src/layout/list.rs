@@ -7,7 +7,6 @@ use super::is_number;
 use crate::cell::{maturity, mentions, number, words};
 use crate::grid::Grid;
 
-pub(crate) const MATURITY: &str = "maturit*|tenor*|term|ttm|tau|laufzeit*|restlaufzeit*|fälligkeit|échéance*|echeance*|plazo|vencimiento|scadenza|looptijd|löptid|prazo|年限|期間|残存|満期";
 pub(crate) const RATE: &str = "yield*|rate|rates|zero|spot|par|value|rendite*|zins*|wert|taux|rendement*|valeur|rendimiento|tipo|tasa|valor|tasso|rendimento|rente|ränta|利回り|金利";
 
 /// The rows of a list. Its header has no numbers, so a row of them just above the data is a

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use dtsm_core::{Result, check, limits};
 
+use super::header::MATURITY;
 use super::kind::{self, Content};
-use super::list::{self, MATURITY, Names, RATE};
+use super::list::{self, Names, RATE};
 use super::wide::Dated;
 use super::{Series, Table, check_widths, is_number, rate};
 use crate::Reader;

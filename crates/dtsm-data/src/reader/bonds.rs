@@ -4,7 +4,8 @@ use super::Reader;
 use crate::cell::date::{self, Calendar};
 use crate::cell::{maturity, mentions, number};
 use crate::grid::Grid;
-use crate::layout::list::{self, MATURITY, Names};
+use crate::layout::header::MATURITY;
+use crate::layout::list::{self, Names};
 use crate::layout::{self, check_widths, is_number, required};
 use crate::{Source, ambiguous};
 

@@ -3,7 +3,8 @@ use dtsm_core::{CashFlows, Date, Error, Result};
 use super::Reader;
 use crate::cell::{date, maturity, mentions, number, words};
 use crate::grid::Grid;
-use crate::layout::list::{self, MATURITY, Names};
+use crate::layout::header::MATURITY;
+use crate::layout::list::{self, Names};
 use crate::layout::{self, check_widths};
 use crate::{DecimalMark, Source, ambiguous};
 

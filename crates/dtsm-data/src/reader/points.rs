@@ -3,8 +3,9 @@ use dtsm_core::{Error, Result, check};
 use super::Reader;
 use crate::cell::maturity;
 use crate::grid::Grid;
+use crate::layout::header::MATURITY;
 use crate::layout::kind::{self, Content};
-use crate::layout::list::{self, MATURITY, Names, RATE};
+use crate::layout::list::{self, Names, RATE};
 use crate::layout::{self, check_widths, units};
 use crate::{QuoteKind, Source, Units};
 

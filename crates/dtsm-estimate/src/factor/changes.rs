@@ -9,7 +9,7 @@ use dtsm_core::{
 use dtsm_stats::ChiSquareTest;
 
 use super::concentrated::{self, Structure};
-use super::fit::{FactorFit, Factors};
+use super::fit::{FactorFit, Factors, NoArbitrageTest};
 use super::hjm::{Changes, Discretization, Hjm};
 use super::observations::Observations;
 use super::shape::AnyLoadings;
@@ -17,20 +17,6 @@ use crate::information::precision;
 use crate::search::{Coordinates, Options, Search, search_options};
 
 const CLIMBS: usize = 4;
-
-/// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct NoArbitrageTest {
-    /// The likelihood-ratio test.
-    pub likelihood_ratio: ChiSquareTest,
-    /// The Wald test, which needs only the fit with a free mean.
-    pub wald: ChiSquareTest,
-    /// The maximum with a free mean.
-    pub free_log_likelihood: f64,
-    /// The maximum under no arbitrage.
-    pub restricted_log_likelihood: f64,
-}
 
 /// Factor analysis of [`SlopeAdjustedChanges`] under an HJM model with constant volatility and
 /// prices of risk. It takes each date's curve as it is, whatever its shape.

@@ -4,12 +4,26 @@ use std::sync::Arc;
 use dtsm_core::internal::Span;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Date, FactorRisk, Gaussian, Result, check, interpolation_matrix};
+use dtsm_stats::ChiSquareTest;
 
-use super::changes::NoArbitrageTest;
 use super::observations::Observations;
 use super::shape::AnyLoadings;
 use crate::scatter::{Scatter, whiten_rows};
 use crate::summary::{Summary, write_errors};
+
+/// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NoArbitrageTest {
+    /// The likelihood-ratio test.
+    pub likelihood_ratio: ChiSquareTest,
+    /// The Wald test, which needs only the fit with a free mean.
+    pub wald: ChiSquareTest,
+    /// The maximum with a free mean.
+    pub free_log_likelihood: f64,
+    /// The maximum under no arbitrage.
+    pub restricted_log_likelihood: f64,
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Factors {
