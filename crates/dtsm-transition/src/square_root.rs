@@ -129,14 +129,15 @@ impl SquareRootProcess {
     /// Inadmissible if the process is not stationary.
     pub fn stationary(&self) -> Result<Gaussian> {
         let Self { linear } = self;
-        let spread =
-            Transition::exact(linear, 1.0)?.stationary()?.mean().map(|mean| mean.max(0.0).sqrt());
+        // The mean of a factor that nothing feeds is zero, and may be rounded below it.
+        let mean = Transition::exact(linear, 1.0)?.stationary()?.mean().map(|mean| mean.max(0.0));
+        let spread = mean.map(f64::sqrt);
         let at_mean = Sde::new(
             linear.drift_intercept().clone(),
             linear.mean_reversion().clone(),
             linear.volatility() * DMatrix::from_diagonal(&spread),
         )?;
-        Transition::exact(&at_mean, 1.0)?.stationary()
+        Gaussian::new(mean, Transition::exact(&at_mean, 1.0)?.stationary()?.covariance().clone())
     }
 
     /// A path of `steps` steps of `years` each, with a row for `start` and one for each step.

@@ -281,3 +281,16 @@ fn egarch_is_recovered() {
         );
     }
 }
+
+#[test]
+fn a_factor_that_nothing_feeds_has_a_mean_that_can_be_priced() {
+    let model = Lrsq::new(3, 0).unwrap().sharpe_cap(f64::INFINITY);
+    for speed in (1..=200).map(|step| f64::from(step) * 1e-4 + 1e-3) {
+        let values = [
+            0.3, 0.2, 0.32, -0.34, -0.055, 0.0, 0.095, 0.24, 0.67, 1.0, 0.036, speed, 4.17, 0.29,
+            0.056,
+        ];
+        let start = model.economy(&values).unwrap().real_world().stationary().unwrap();
+        assert!((0.0..1e-12).contains(&start.mean()[0]));
+    }
+}
