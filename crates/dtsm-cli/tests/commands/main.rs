@@ -5,6 +5,7 @@ mod curves;
 mod files;
 mod hedging;
 mod lrsq;
+mod released;
 
 use std::process::Command;
 
