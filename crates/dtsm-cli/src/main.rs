@@ -1,5 +1,6 @@
 //! The `dtsm` command line.
 
+mod advice;
 mod catalogue;
 mod commands;
 mod destination;
@@ -65,7 +66,7 @@ fn main() -> ExitCode {
     match done.and_then(|output| output.print()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            note(format_args!("error: {error}"));
+            note(format_args!("error: {}", advice::advised(&error)));
             ExitCode::FAILURE
         }
     }

@@ -1,6 +1,8 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
+use crate::setting::Setting;
+
 /// A result whose error is [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -12,7 +14,7 @@ pub enum ErrorKind {
     InvalidInput,
     /// The data are too few, or vary too little, for the job.
     InsufficientData,
-    /// The input has two readings, and an option must settle which is meant.
+    /// The input has two readings. [`Error::setting`] names the choice that settles it, if any.
     Ambiguous,
     /// A model is not defined at these parameters. A search steps back and goes on.
     Inadmissible,
@@ -46,6 +48,7 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    setting: Option<Setting>,
     #[source]
     source: Option<Source>,
 }
@@ -65,7 +68,7 @@ impl std::ops::Deref for Source {
 impl Error {
     /// An error of any kind.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), source: None }
+        Self { kind, message: message.into(), setting: None, source: None }
     }
 
     /// An error of kind [`ErrorKind::InvalidInput`].
@@ -91,8 +94,8 @@ impl Error {
     /// Wraps a caller's own error, which passes through the library and comes back as the
     /// [source](std::error::Error::source).
     pub fn external(error: impl std::error::Error + Send + Sync + 'static) -> Self {
-        let message = error.to_string();
-        Self { kind: ErrorKind::External, message, source: Some(Source(Arc::new(error))) }
+        let plain = Self::new(ErrorKind::External, error.to_string());
+        Self { source: Some(Source(Arc::new(error))), ..plain }
     }
 
     /// Says where the error arose, in front of its message.
@@ -100,6 +103,24 @@ impl Error {
     pub fn context(mut self, place: impl Display) -> Self {
         self.message = format!("{place}: {}", self.message);
         self
+    }
+
+    /// Names the choice that would settle the error.
+    #[must_use]
+    pub fn settled_by(self, setting: Setting) -> Self {
+        Self { setting: Some(setting), ..self }
+    }
+
+    /// The choice that would settle the error, if there is one.
+    ///
+    /// ```
+    /// use dtsm_core::{Error, Setting};
+    ///
+    /// let error = Error::invalid_input("the list has no dates").settled_by(Setting::Settlement);
+    /// assert_eq!(error.context("bonds.csv").setting(), Some(Setting::Settlement));
+    /// ```
+    pub fn setting(&self) -> Option<Setting> {
+        self.setting
     }
 
     /// The class of the error.

@@ -26,6 +26,7 @@ mod parameter;
 mod progress;
 mod resample;
 mod scalar;
+mod setting;
 mod state_space;
 mod timeline;
 
@@ -49,5 +50,6 @@ pub use parameter::{Parameter, unpack};
 pub use progress::{Progress, ProgressCallback};
 pub use resample::Sampling;
 pub use scalar::Scalar;
+pub use setting::Setting;
 pub use state_space::{Start, StateSpace};
 pub use timeline::{Frequency, Step, TimeSteps};

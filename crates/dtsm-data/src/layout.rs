@@ -7,7 +7,7 @@ pub(crate) mod long;
 pub(crate) mod units;
 pub(crate) mod wide;
 
-use dtsm_core::{Date, Result};
+use dtsm_core::{Date, Result, Setting};
 
 use crate::QuoteKind;
 use crate::cell::{date, number};
@@ -173,7 +173,6 @@ pub(crate) fn context(grid: &Grid, rows: &[usize]) -> String {
 }
 
 pub(crate) fn not_yields(label: &str) -> dtsm_core::Error {
-    crate::ambiguous(format!(
-        "{label:?} does not look like zero or par yields; give --quotes to read it as such"
-    ))
+    crate::ambiguous(format!("{label:?} does not look like zero or par yields"))
+        .settled_by(Setting::QuoteKind)
 }

@@ -2,7 +2,7 @@ use std::fmt;
 use std::ops::RangeBounds;
 
 use dtsm_core::internal::{check, counted, maturity_label};
-use dtsm_core::{Date, Error, Panel, Result, Sampling};
+use dtsm_core::{Date, Error, Panel, Result, Sampling, Setting};
 
 use crate::ambiguous;
 use crate::layout::Table;
@@ -75,9 +75,8 @@ impl Quotes {
         let (maturities, kinds): (Vec<f64>, Vec<QuoteKind>) = columns.into_iter().unzip();
         let clash = maturities.windows(2).any(|pair| pair[0] == pair[1]);
         if clash || kinds.contains(&QuoteKind::Zero) && kinds.contains(&QuoteKind::Par) {
-            return Err(ambiguous(
-                "the files mix zero yields with other quotes; give --quotes zero or par",
-            ));
+            return Err(ambiguous("the files mix zero yields with other quotes")
+                .settled_by(Setting::QuoteKind));
         }
 
         let mut cells = vec![None; dates.len() * maturities.len()];
@@ -100,8 +99,9 @@ impl Quotes {
                         (Some(held), Duplicates::Refuse) if (held - value).abs() > 1e-14 => {
                             let (date, maturity) = (dates[row], maturity_label(series.maturity));
                             return Err(ambiguous(format!(
-                                "{date} has two values at {maturity}, {held} and {value}; give --duplicates first or last"
-                            )));
+                                "{date} has two values at {maturity}, {held} and {value}"
+                            ))
+                            .settled_by(Setting::Duplicates));
                         }
                         _ => {}
                     }

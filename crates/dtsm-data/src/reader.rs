@@ -4,14 +4,14 @@ pub(crate) mod market;
 mod panels;
 pub(crate) mod points;
 
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, Setting};
 
 use crate::grid::Grid;
 use crate::{DateOrder, DecimalMark, Duplicates, QuoteKind, Source, Units};
 
 /// Reads files, detecting whatever its options do not settle.
 ///
-/// Each option has a command-line flag of the same name, which is how errors refer to it.
+/// An error that an option would settle names it by its [`Setting`].
 ///
 /// ```
 /// use dtsm_data::{Reader, Source, Units};
@@ -38,44 +38,44 @@ impl Reader {
         Self::default()
     }
 
-    /// Sets the units of rates (`--units`).
+    /// Sets the units of rates.
     #[must_use]
     pub fn units(self, units: Units) -> Self {
         Self { units: Some(units), ..self }
     }
 
-    /// Takes every rate to be of this kind (`--quotes`).
+    /// Takes every rate to be of this kind.
     #[must_use]
     pub fn quote_kind(self, kind: QuoteKind) -> Self {
         Self { kind: Some(kind), ..self }
     }
 
     /// Gives the maturity of each column of numbers, in place of the header's; `None` skips a
-    /// column (`--columns`).
+    /// column.
     #[must_use]
     pub fn columns(self, maturities: impl IntoIterator<Item = impl Into<Option<f64>>>) -> Self {
         Self { columns: Some(maturities.into_iter().map(Into::into).collect()), ..self }
     }
 
-    /// Sets the order of day and month (`--date-order`).
+    /// Sets the order of day and month.
     #[must_use]
     pub fn date_order(self, order: DateOrder) -> Self {
         Self { date_order: Some(order), ..self }
     }
 
-    /// Sets the decimal mark of amounts (`--decimal-mark`). Rates never need it.
+    /// Sets the decimal mark of amounts. Rates never need it.
     #[must_use]
     pub fn decimal_mark(self, mark: DecimalMark) -> Self {
         Self { decimal_mark: Some(mark), ..self }
     }
 
-    /// Sets what to do with two values for one date and maturity (`--duplicates`).
+    /// Sets what to do with two values for one date and maturity.
     #[must_use]
     pub fn duplicates(self, duplicates: Duplicates) -> Self {
         Self { duplicates, ..self }
     }
 
-    /// Reads the sheet of this name from a workbook (`--sheet`).
+    /// Reads the sheet of this name from a workbook.
     #[must_use]
     pub fn sheet(self, name: impl Into<String>) -> Self {
         Self { sheet: Some(name.into()), ..self }
@@ -135,5 +135,5 @@ impl Reader {
 
 fn several_sheets<T>(tables: &[(Option<String>, T)]) -> Error {
     let names: Vec<&String> = tables.iter().filter_map(|table| table.0.as_ref()).collect();
-    crate::ambiguous(format!("the sheets {names:?} could all be meant; choose one with --sheet"))
+    crate::ambiguous(format!("the sheets {names:?} could all be meant")).settled_by(Setting::Sheet)
 }

@@ -2,7 +2,7 @@ use std::fmt;
 
 use dtsm_core::internal::{Span, check, covariance_root};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{CashFlows, Curve, Error, ErrorKind, FactorRisk, Result};
+use dtsm_core::{CashFlows, Curve, Error, ErrorKind, FactorRisk, Result, Setting};
 
 use crate::least_squares::{self, nothing, value_match};
 use crate::problem::Exposures;
@@ -247,10 +247,8 @@ fn check_enough(instruments: usize, matched: &Exposures) -> Result<()> {
     if instruments >= needed {
         return Ok(());
     }
-    let message = format!(
-        "too few instruments: {instruments}, and this match needs {needed}; --objective variance needs no more than you have"
-    );
-    Err(Error::new(ErrorKind::Infeasible, message))
+    let message = format!("too few instruments: {instruments}, and this match needs {needed}");
+    Err(Error::new(ErrorKind::Infeasible, message).settled_by(Setting::Objective))
 }
 
 impl fmt::Debug for Immunization<'_> {

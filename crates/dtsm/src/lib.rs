@@ -29,8 +29,8 @@ pub use dtsm_core::{
     Bond, CashFlows, Curve, Date, DayCount, Dynamics, Error, ErrorKind, Estimator, ExpPoly,
     FactorRisk, ForwardBasis, Frequency, Gaussian, GaussianModel, Loadings, Measurements,
     NoiseFloor, NonlinearModel, NonlinearStateSpace, Panel, Parameter, Payment, Progress,
-    ProgressCallback, Result, Sampling, Scalar, Sde, SlopeAdjustedChanges, Start, StateSpace, Step,
-    Term, TimeSteps, Var, limits, nalgebra, unpack,
+    ProgressCallback, Result, Sampling, Scalar, Sde, Setting, SlopeAdjustedChanges, Start,
+    StateSpace, Step, Term, TimeSteps, Var, limits, nalgebra, unpack,
 };
 pub use dtsm_curves as curves;
 #[cfg(feature = "files")]

@@ -1,5 +1,6 @@
 //! The binary, run as a script would run it.
 
+mod advice;
 mod consistency;
 mod curves;
 mod files;

@@ -1,4 +1,4 @@
-use dtsm_core::{Date, Result};
+use dtsm_core::{Date, Result, Setting};
 
 use super::{Token, tokens};
 use crate::ambiguous;
@@ -197,8 +197,9 @@ impl Calendar {
             // Dates with dots put the day first wherever they are used.
             (None, Some((.., true))) => Ok(Self { order: Some(DateOrder::DayFirst), ..self }),
             (None, Some((row, column, _))) => {
-                let problem = "may have the day or the month first, and so may every date; give --date-order dmy or mdy";
-                Err(ambiguous(grid.error(row, column, problem).to_string()))
+                let problem = "may have the day or the month first, and so may every date";
+                Err(ambiguous(grid.error(row, column, problem).to_string())
+                    .settled_by(Setting::DateOrder))
             }
             _ => Ok(self),
         }

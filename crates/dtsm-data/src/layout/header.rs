@@ -1,7 +1,7 @@
 //! The maturities that a table's headers give its columns.
 
-use dtsm_core::Result;
 use dtsm_core::internal::check;
+use dtsm_core::{Result, Setting};
 
 use crate::ambiguous;
 use crate::cell::{maturity, number};
@@ -126,7 +126,8 @@ impl<'a> Headers<'a> {
         let unit =
             [self.cell(row, key)].into_iter().chain(others).find_map(maturity::unit_named_in);
         let per_year = unit
-            .map_or_else(|| guess_unit(numbers.iter().flatten().copied(), "give --columns"), Ok)?;
+            .map_or_else(|| guess_unit(numbers.iter().flatten().copied()), Ok)
+            .map_err(|error| error.settled_by(Setting::Columns))?;
         Ok(numbers.into_iter().map(|number| number.map(|number| snap(number / per_year))).collect())
     }
 }
@@ -138,7 +139,7 @@ pub(crate) fn snap(years: f64) -> f64 {
 }
 
 /// How many of the unit of some bare maturities make a year.
-pub(crate) fn guess_unit(numbers: impl Iterator<Item = f64>, remedy: &str) -> Result<f64> {
+pub(crate) fn guess_unit(numbers: impl Iterator<Item = f64>) -> Result<f64> {
     let numbers: Vec<f64> = numbers.collect();
     let (least, most) = numbers
         .iter()
@@ -151,13 +152,13 @@ pub(crate) fn guess_unit(numbers: impl Iterator<Item = f64>, remedy: &str) -> Re
     let could_be_months = whole && quarterly_above(2.0) && numbers.contains(&6.0) && most >= 12.0;
     match most {
         _ if could_be_days => Err(ambiguous(format!(
-            "the maturities {least} to {most} have no unit, and may be days; {remedy}"
+            "the maturities {least} to {most} have no unit, and may be days"
         ))),
         100.001.. => Ok(12.0),
         36.0.. if whole && quarterly_above(12.0) => Ok(12.0),
-        _ if could_be_months => Err(ambiguous(format!(
-            "the maturities {least} to {most} may be months or years; {remedy}"
-        ))),
+        _ if could_be_months => {
+            Err(ambiguous(format!("the maturities {least} to {most} may be months or years")))
+        }
         _ => Ok(1.0),
     }
 }

@@ -104,10 +104,11 @@ pub(crate) fn maturities(
     let bare = |row: usize| number::parse(grid.cell(row, column), None);
     let per_year = match maturity::unit_named_in(name) {
         Some(unit) => unit,
-        None if guess && rows.iter().all(|&row| bare(row).is_some()) => guess_unit(
-            rows.iter().filter_map(|&row| bare(row)),
-            "write them like 3m or 10y, or name the unit in the header",
-        )?,
+        None if guess && rows.iter().all(|&row| bare(row).is_some()) => {
+            let remedy = "write them like 3m or 10y, or name the unit in the header";
+            guess_unit(rows.iter().filter_map(|&row| bare(row)))
+                .map_err(|error| crate::ambiguous(format!("{error}; {remedy}")))?
+        }
         None => 1.0,
     };
     let mut known = std::collections::HashMap::new();

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use dtsm_core::Result;
+use dtsm_core::{Result, Setting};
 
 use crate::ambiguous;
 use crate::cell::{mentions, words};
@@ -75,9 +75,8 @@ pub(crate) fn detect(
         whole = whole && value.fract() == 0.0;
     }
     let unsure = |between: &str| {
-        Err(ambiguous(format!(
-            "rates of at most {most} may be {between}; give --units percent, decimal or bp"
-        )))
+        Err(ambiguous(format!("rates of at most {most} may be {between}"))
+            .settled_by(Setting::Units))
     };
     let words = words(context);
     let says_percent = context.contains('%')

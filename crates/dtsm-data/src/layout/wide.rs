@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use dtsm_core::internal::check;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, Setting};
 
 use super::header::Headers;
 use super::kind::{self, Content};
@@ -55,11 +55,8 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
             if given.len() != columns.len() {
                 columns.retain(|&column| !data.is_empty(column));
             }
-            check::count(
-                "maturities in --columns, one for each column of numbers",
-                given.len(),
-                columns.len(),
-            )?;
+            check::count("maturities, one for each column of numbers", given.len(), columns.len())
+                .map_err(|error| error.settled_by(Setting::Columns))?;
             let header_width = if grid.separator == Some(b' ') { 0 } else { headers.width() };
             check_widths(grid, rows, grid.width(rows[0]).max(header_width))?;
             given.clone()
@@ -73,9 +70,9 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
                 *only = table.context.lines().find_map(maturity::named_in).map(|named| named.years);
             }
             if named.iter().all(Option::is_none) {
-                return Err(Error::invalid_input(
-                    "no header names a maturity; give them with --columns, such as 3m,1y,10y",
-                ));
+                return Err(
+                    Error::invalid_input("no header names a maturity").settled_by(Setting::Columns)
+                );
             }
             check_widths(grid, rows, headers.width().max(2))?;
             named

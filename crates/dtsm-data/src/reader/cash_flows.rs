@@ -1,4 +1,4 @@
-use dtsm_core::{CashFlows, Date, Error, Result};
+use dtsm_core::{CashFlows, Date, Error, Result, Setting};
 
 use super::Reader;
 use crate::cell::{date, maturity, mentions, number, words};
@@ -118,8 +118,9 @@ impl Reader {
         let open = rows.iter().find(|&&row| grid.cell(row, column).contains(['.', ',']));
         match (self.decimal_mark.or(proven).or(implied), open) {
             (None, Some(&row)) => {
-                let problem = "may have decimals or thousands; give --decimal-mark point or comma";
-                Err(ambiguous(grid.error(row, column, problem).to_string()))
+                let problem = "may have decimals or thousands";
+                Err(ambiguous(grid.error(row, column, problem).to_string())
+                    .settled_by(Setting::DecimalMark))
             }
             (mark, _) => Ok(mark),
         }

@@ -1,4 +1,4 @@
-use dtsm_core::{CashFlows, Date};
+use dtsm_core::{CashFlows, Date, Setting};
 use dtsm_data::{DecimalMark, Market, Price, Reader, Redemption};
 
 use crate::{assert_fails, source};
@@ -38,7 +38,10 @@ fn cash_flows() {
     );
 
     let unsure = source("maturity;amount\n1;1.500\n");
-    assert_fails(Reader::new().cash_flows(unsure.clone(), None), &["--decimal-mark"]);
+    assert_eq!(
+        Reader::new().cash_flows(unsure.clone(), None).unwrap_err().setting(),
+        Some(Setting::DecimalMark)
+    );
     assert_eq!(
         Reader::new().decimal_mark(DecimalMark::Comma).cash_flows(unsure, None).unwrap().payments()
             [0]

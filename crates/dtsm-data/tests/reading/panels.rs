@@ -1,4 +1,4 @@
-use dtsm_core::ErrorKind;
+use dtsm_core::{ErrorKind, Setting};
 use dtsm_data::{DateOrder, Duplicates, QuoteKind, Reader, Source, Units, limits};
 use encoding_rs::{SHIFT_JIS, WINDOWS_1252};
 
@@ -87,7 +87,7 @@ fn layouts() {
     ];
     assert_eq!(cells(&Reader::new().quotes(&series).unwrap()), CELLS);
     let headless = [source("45322\t-0.25\t9\t4.125\n45351\t\t9\t4.5\n")];
-    assert_fails(Reader::new().quotes(&headless), &["--columns"]);
+    assert_eq!(Reader::new().quotes(&headless).unwrap_err().setting(), Some(Setting::Columns));
     assert_eq!(
         cells(&Reader::new().columns([Some(0.25), None, Some(10.0)]).quotes(&headless).unwrap()),
         CELLS
@@ -175,34 +175,36 @@ fn the_kind_of_quote_is_detected_and_said() {
 
 #[test]
 fn an_ambiguous_file_stops_and_names_the_flag_that_settles_it() {
-    for (text, flag, settled) in [
+    for (text, setting, settled) in [
         (
             "date,1y\n03/04/2024,3\n04/04/2024,3\n",
-            "--date-order",
+            Setting::DateOrder,
             Reader::new().date_order(DateOrder::DayFirst),
         ),
         (
             "date,1y\n2024-01-31,0.05\n2024-02-29,0.08\n",
-            "--units",
+            Setting::Units,
             Reader::new().units(Units::Percent),
         ),
         (
             "date,1y\n2024-01-31,3\n2024-01-31,4\n",
-            "--duplicates",
+            Setting::Duplicates,
             Reader::new().duplicates(Duplicates::Last),
         ),
         (
             "date,tenor,rate\n2024-01-31,1y,3\n2024-01-31,1y,4\n",
-            "--duplicates",
+            Setting::Duplicates,
             Reader::new().duplicates(Duplicates::First),
         ),
-        ("date,3,6,12\n2024-01-31,3,4,5\n", "--columns", Reader::new().columns([0.25, 0.5, 1.0])),
+        (
+            "date,3,6,12\n2024-01-31,3,4,5\n",
+            Setting::Columns,
+            Reader::new().columns([0.25, 0.5, 1.0]),
+        ),
     ] {
         let error = read(text).unwrap_err();
-        assert!(
-            error.kind() == ErrorKind::Ambiguous && error.to_string().contains(flag),
-            "{error}"
-        );
+        assert_eq!((error.kind(), error.setting()), (ErrorKind::Ambiguous, Some(setting)));
+        assert!(!error.to_string().contains("--"), "{error}");
         settled.quotes(&[source(text)]).unwrap();
     }
 }

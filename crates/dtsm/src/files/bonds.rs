@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use dtsm_core::{Bond, CashFlows, Date, DayCount, Error, Frequency, Result};
+use dtsm_core::{Bond, CashFlows, Date, DayCount, Error, Frequency, Result, Setting};
 use dtsm_data::{BondRow, Price, Redemption};
 use dtsm_estimate::PriceQuote;
 use dtsm_hedge::Instrument;
@@ -118,8 +118,9 @@ impl BondConventions {
             })
             .transpose()?;
         let settlement = self.settlement.or(row.settlement).or(lagged);
-        let settlement = settlement
-            .ok_or_else(|| Error::invalid_input("the list has no dates; give --settlement"))?;
+        let settlement = settlement.ok_or_else(|| {
+            Error::invalid_input("the list has no dates").settled_by(Setting::Settlement)
+        })?;
         let maturity = match row.redemption {
             Redemption::On(date) => date,
             Redemption::After(years) if (years * 12.0).fract() == 0.0 => {
@@ -182,9 +183,8 @@ impl BondConventions {
         }
         dtsm_core::internal::check::at_least("bonds with a price", dates.len(), 1)?;
         if dates.len() > 1 && self.settlement.is_some() {
-            return Err(Error::invalid_input(
-                "quotes of several dates cannot settle on one; give --settlement-days",
-            ));
+            return Err(Error::invalid_input("quotes of several dates cannot settle on one")
+                .settled_by(Setting::SettlementDays));
         }
         Ok(dates)
     }
