@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use dtsm::data::{self, QuoteKind, Quotes, Reader, Source, parse_maturity};
+use dtsm::report::Origin;
 use dtsm::{Date, Panel, Result, Sampling};
 
 use crate::output::note;
@@ -185,6 +186,12 @@ impl Input {
     /// Whether the yields are the built-in simulation's.
     pub(crate) fn is_simulated(&self) -> bool {
         self.files.is_empty()
+    }
+
+    /// The files, as a report names them.
+    pub(crate) fn origin(&self) -> Origin {
+        let names = self.files.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy()));
+        if self.is_simulated() { Origin::simulated() } else { Origin::named(names) }
     }
 
     /// A table under a line that says so, if its data are simulated.

@@ -1,14 +1,13 @@
 //! The `dtsm` command line.
 
 mod advice;
-mod catalogue;
 mod commands;
 mod destination;
-mod fitted;
 mod input;
+mod loaded;
+mod names;
 mod output;
-mod report;
-mod shapes;
+mod specification;
 mod values;
 
 use std::process::ExitCode;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use dtsm::{Error, ProgressCallback, Result};
 use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::Value;
+use serde::Serialize;
 
 use crate::Global;
 
@@ -12,13 +12,16 @@ use crate::Global;
 pub(crate) struct Output(pub(crate) String);
 
 impl Global {
-    /// The one of the two forms that was asked for.
+    /// The record as JSON, or the text, whichever was asked for.
     pub(crate) fn output<T: Display>(
         &self,
-        json: impl FnOnce() -> Value,
+        record: &impl Serialize,
         text: impl FnOnce() -> T,
-    ) -> Output {
-        Output(if self.json { json().to_string() } else { text().to_string() })
+    ) -> Result<Output> {
+        Ok(Output(match self.json {
+            true => serde_json::to_string(record).map_err(Error::external)?,
+            false => text().to_string(),
+        }))
     }
 }
 
@@ -69,10 +72,8 @@ pub(crate) fn with_progress<T>(unit: &str, job: impl FnOnce(ProgressCallback) ->
     result
 }
 
-pub(crate) fn basis_points(value: f64) -> f64 {
-    value * 1e4
-}
-
-pub(crate) fn all_basis_points(values: &[f64]) -> Vec<f64> {
-    values.iter().copied().map(basis_points).collect()
+/// Puts a fit's warnings on standard error, for output that does not show them.
+pub(crate) fn warn_of(summary: &dtsm::estimate::Summary) {
+    (!summary.converged).then(|| warn("the search did not converge"));
+    summary.warnings.iter().for_each(warn);
 }

@@ -136,3 +136,10 @@ impl fmt::Debug for Date {
         fmt::Display::fmt(self, f)
     }
 }
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Date {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}

@@ -132,6 +132,14 @@ pub trait NonlinearModel: Send + Sync + 'static {
         1
     }
 
+    /// What the model observes, made from a history of yields. The default is those yields.
+    ///
+    /// # Errors
+    /// If they cannot give it.
+    fn measurements(&self, history: &crate::Panel) -> Result<Measurements> {
+        Ok(Measurements::of_yields(history.clone()))
+    }
+
     /// The values around which a search draws its starts. The default combines each parameter's
     /// own [starts](Parameter::starts).
     ///

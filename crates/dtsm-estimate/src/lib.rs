@@ -5,6 +5,7 @@ mod curve_fit;
 mod decompose;
 mod egarch;
 mod factor;
+mod fitted;
 mod forecast;
 mod information;
 mod kalman;
@@ -24,6 +25,7 @@ pub use egarch::Egarch;
 pub use factor::{
     ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest, PrincipalFactors,
 };
+pub use fitted::{FittedModel, MeasurementErrors, TermPremia};
 pub use forecast::{Forecast, ForecastEvaluation, Forecaster, HorizonErrors, Interval};
 pub use kalman::{FilterMethod, KalmanFilter, StatePath};
 pub use likelihood::{

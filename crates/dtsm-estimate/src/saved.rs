@@ -73,6 +73,11 @@ impl SavedModel {
         &self.model
     }
 
+    /// The options with which it was saved.
+    pub fn options(&self) -> impl Iterator<Item = &str> {
+        self.options.iter().map(String::as_str)
+    }
+
     /// Whether it was saved with this option.
     pub fn has_option(&self, option: &str) -> bool {
         self.options.iter().any(|own| own == option)

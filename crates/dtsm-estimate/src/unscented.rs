@@ -108,6 +108,20 @@ impl QuasiMaximumLikelihood {
         Self { progress, ..self }
     }
 
+    /// The model's parameters, without the noise.
+    pub fn parameters(&self) -> Vec<Parameter> {
+        self.model.parameters()
+    }
+
+    /// Estimates the model on the [measurements](NonlinearModel::measurements) that it makes of a
+    /// history of yields.
+    ///
+    /// # Errors
+    /// If it can make none; or as for [`fit`](Self::fit).
+    pub fn fit_yields(&self, history: &dtsm_core::Panel) -> Result<NonlinearFit> {
+        self.fit(&self.model.measurements(history)?)
+    }
+
     /// Estimates the model.
     ///
     /// # Errors
@@ -229,6 +243,14 @@ impl QuasiMaximumLikelihood {
                 .collect()
         };
         Ok((0..centres.len() + self.draws).map(start).collect())
+    }
+}
+
+impl dtsm_core::Estimator for QuasiMaximumLikelihood {
+    type Fit = NonlinearFit;
+
+    fn estimate(&self, history: &dtsm_core::Panel) -> Result<NonlinearFit> {
+        self.clone().standard_errors(StandardErrors::None).fit_yields(history)
     }
 }
 

@@ -17,10 +17,14 @@
 //! The examples of the crates that this one re-exports use their own names. With `dtsm` alone, write
 //! `dtsm` for `dtsm_core`, `dtsm::hedge` for `dtsm_hedge`, and so on.
 
+pub mod catalogue;
 mod conformance;
 #[cfg(feature = "files")]
 mod files;
 pub mod models;
+pub mod record;
+#[cfg(feature = "report")]
+pub mod report;
 mod sample;
 
 pub use conformance::check_conformance;

@@ -1,4 +1,4 @@
-//! The catalogue of models. Each uses only what a model of your own could use.
+//! The models. Each uses only what a model of your own could use.
 
 mod arbitrage_free;
 mod canonical;

@@ -1,8 +1,9 @@
 use clap::builder::PossibleValuesParser;
 use clap::{Command, CommandFactory};
 use clap_complete::Shell;
+use dtsm::catalogue::Ability;
 
-use crate::catalogue::{self, MODEL_FREE, MODELS};
+use crate::names::{self, CATALOGUE};
 use crate::output::Output;
 
 /// Print a script that completes commands and flags in a shell
@@ -24,17 +25,13 @@ impl Arguments {
 /// The command line with lists of names to offer. Its own parsers have none, since they also take
 /// names with a number in them.
 fn with_names() -> Command {
-    let models = || MODELS.split(", ").filter(|name| catalogue::model_name(name).is_ok());
-    let strategies = || MODEL_FREE.into_iter().chain(models());
+    let models = |ability| names::models(ability).filter(|name| names::model(name).is_ok());
+    let strategies = || names::rules().chain(models(Some(Ability::Hedge)));
     let offers: [(_, _, Vec<_>); 4] = [
-        ("fit", "model", models().collect()),
-        (
-            "forecast",
-            "model",
-            models().filter(|name| catalogue::filtered_name(name).is_ok()).collect(),
-        ),
+        ("fit", "model", models(None).collect()),
+        ("forecast", "model", models(Some(Ability::Forecast)).collect()),
         ("hedge", "strategy", strategies().collect()),
-        ("backtest", "strategies", strategies().chain(["study"]).collect()),
+        ("backtest", "strategies", strategies().chain(CATALOGUE.group_names()).collect()),
     ];
     offers.into_iter().fold(crate::Cli::command(), |all, (command, id, names)| {
         let offer = |argument: clap::Arg| match argument.get_id() == id {

@@ -1,19 +1,19 @@
-mod described;
 mod krippner;
+mod table;
 
 use std::collections::BTreeMap;
 use std::ops::RangeBounds;
 
+use dtsm::catalogue::ShapeEntry;
 use dtsm::data::{BondRow, Market, Points, QuoteKind, parse_maturity};
 use dtsm::estimate::{CurveFitter, FittedHistory, PriceQuote, PriceWeights, YieldQuote};
+use dtsm::record::CurvesRecord;
 use dtsm::{BondConventions, Date, Error, Panel, PricedBond, Result};
 use dtsm_core::internal::counted;
 
 use crate::input::{Input, choices, maybe};
 use crate::output::{Output, note, warn, with_progress};
-use crate::shapes::{Shape, with_shape};
-use crate::{Global, values};
-use described::Described;
+use crate::{Global, names, values};
 
 /// Fit a curve to each date of a panel, to a maturity,yield list, or to bond prices
 #[derive(Debug, clap::Args)]
@@ -22,7 +22,8 @@ use described::Described;
 )]
 pub(crate) struct Arguments {
     /// The shape of the curve
-    shape: Shape,
+    #[arg(value_parser = names::shape())]
+    shape: &'static ShapeEntry,
     /// Hold the decays at these values, a year
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::number)]
     decays: Vec<f64>,
@@ -68,7 +69,9 @@ choices!(Weights for PriceWeights { InverseDuration => InverseDuration, Plain =>
 
 impl Arguments {
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
-        let fitter = with_shape!(self.shape, shape => CurveFitter::new(shape))
+        let fitter = self
+            .shape
+            .fitter()
             .shared_decays(self.shared_decays)
             .price_weights(self.weights.into());
         let fitter = maybe(fitter, self.robust.map(|points| points / 1e4), CurveFitter::robust);
@@ -76,7 +79,7 @@ impl Arguments {
         let market = (!self.input.is_simulated())
             .then(|| self.input.reader().market(&self.input.sources()?))
             .transpose()?;
-        if self.shape == Shape::Krippner {
+        if self.shape.name() == krippner::NAME {
             return krippner::run(&self, global, market);
         }
         if self.every_bond || !self.fix.is_empty() {
@@ -86,43 +89,40 @@ impl Arguments {
             let fits = with_progress("dates", |progress| {
                 fitter.clone().progress(progress).fit_history(&self.input.sample(panel))
             })?;
-            Ok::<_, Error>((Described::all(&fits), fits))
+            Ok::<_, Error>((CurvesRecord::of_history(&fits), fits))
         };
         let (curves, fits) = match market {
             None => of_yields(self.input.observed()?)?,
             Some(Market::History(quotes)) => of_yields(self.input.zero_yields(&quotes)?)?,
             Some(Market::Bonds(rows)) => self.of_prices(fitter, rows)?,
             Some(Market::Points(points)) if self.panel.is_empty() => {
-                return Ok(described::output(
-                    global,
-                    &self.input,
-                    &[Described::one(None, &fitter.fit(zero_points(points)?)?)],
-                ));
+                return self
+                    .output(global, CurvesRecord::of_curve(&fitter.fit(zero_points(points)?)?));
             }
             Some(_) => return Err(Error::invalid_input("--panel needs dated quotes")),
         };
         if self.panel.is_empty() {
-            return Ok(described::output(global, &self.input, &curves));
+            return self.output(global, curves);
         }
-        Ok(super::data::output(global, &self.input, &fits.panel(&self.panel)?))
+        super::data::output(global, &self.input, &fits.panel(&self.panel)?)
+    }
+
+    fn output(&self, global: &Global, mut record: CurvesRecord) -> Result<Output> {
+        record.simulated = self.input.is_simulated();
+        table::warn_of(&record);
+        global.output(&record, || self.input.labelled(table::table(&record)))
     }
 
     fn of_prices(
         &self,
         fitter: CurveFitter,
         rows: Vec<BondRow>,
-    ) -> Result<(Vec<Described>, FittedHistory)> {
+    ) -> Result<(CurvesRecord, FittedHistory)> {
         let dates = self.priced(rows)?;
         let fits = with_progress("dates", |progress| {
             fitter.progress(progress).fit_price_history(&price_quotes(&dates))
         })?;
-        let curves = Described::all(&fits).into_iter().zip(fits.curves()).zip(dates.into_values());
-        Ok((
-            curves
-                .map(|((described, curve), bonds)| described.with_bonds(bonds, curve.errors()))
-                .collect(),
-            fits,
-        ))
+        Ok((CurvesRecord::of_bonds(&fits, dates.values()), fits))
     }
 
     fn priced(&self, mut rows: Vec<BondRow>) -> Result<BTreeMap<Date, Vec<PricedBond>>> {

@@ -1,8 +1,8 @@
 use std::fmt::Write;
 
-use dtsm::{Date, Panel, Result};
+use dtsm::record::PanelRecord;
+use dtsm::{Panel, Result};
 use dtsm_core::internal::maturity_label;
-use serde_json::json;
 
 use crate::Global;
 use crate::input::Input;
@@ -18,18 +18,14 @@ pub(crate) struct Arguments {
 
 impl Arguments {
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
-        Ok(output(global, &self.input, &self.input.panel()?))
+        output(global, &self.input, &self.input.panel()?)
     }
 }
 
-pub(super) fn output(global: &Global, input: &Input, panel: &Panel) -> Output {
-    let json = || {
-        let yields: Vec<Vec<_>> =
-            (0..panel.dates().len()).map(|date| panel.row(date).collect()).collect();
-        let dates: Vec<String> = panel.dates().iter().map(Date::to_string).collect();
-        json!({ "simulated": input.is_simulated(), "dates": dates, "maturities": panel.maturities(), "yields": yields })
-    };
-    global.output(json, || csv(panel))
+pub(super) fn output(global: &Global, input: &Input, panel: &Panel) -> Result<Output> {
+    let mut record = PanelRecord::new(panel);
+    record.simulated = input.is_simulated();
+    global.output(&record, || csv(panel))
 }
 
 fn csv(panel: &Panel) -> String {

@@ -1,17 +1,18 @@
 use std::path::{Path, PathBuf};
 
+use dtsm::catalogue::NamedStrategy;
 use dtsm::data::parse_maturity;
-use dtsm::hedge::{Hedge, HedgeProblem, History, Immunization, Instrument};
+use dtsm::hedge::{HedgeProblem, History, Instrument, Strategy};
+use dtsm::record::HedgeRecord;
 use dtsm::{BondConventions, Date, Panel, Result};
 use dtsm_core::internal::counted;
-use serde_json::{Value, json};
 
 use super::hedging::Hedging;
 use crate::Global;
-use crate::catalogue;
-use crate::fitted::{Fitted, Loaded};
 use crate::input::{Input, source};
-use crate::output::{Output, basis_points, labelled, note, warn};
+use crate::loaded::Loaded;
+use crate::names;
+use crate::output::{Output, labelled, note, warn};
 use crate::values::{self, Fixed};
 
 /// Hedge cash flows on the last date
@@ -23,8 +24,7 @@ pub(crate) struct Arguments {
     /// The payments to hedge: a file of maturity,amount or date,amount
     #[arg(long, value_name = "FILE")]
     cash_flows: PathBuf,
-    /// auto, duration, key-rate, covariance or a model
-    #[arg(long, default_value = "auto", value_parser = catalogue::strategy_name)]
+    #[arg(long, default_value = "auto", value_parser = names::strategy, help = format!("{} or a model", names::listed(names::rules())))]
     strategy: String,
     /// Hedge with a saved model, in place of a strategy
     #[arg(long, value_name = "FILE", conflicts_with_all = ["strategy", "fix"])]
@@ -92,14 +92,11 @@ impl Arguments {
             loaded.as_ref().map_or_else(|| input.observed(), |loaded| Ok(loaded.panel.clone()))?;
         let history = History::window(&panel, hedging.window(), input.sampling())?;
         let problem = self.problem(&panel, &history)?;
-        let immunize = |model| Immunization::new(model).with(hedging.options()).solve(&problem);
-        let hedge = match loaded.as_ref().map(|loaded| &loaded.fit) {
-            Some(Fitted::Factors(fit)) => immunize(&**fit)?,
-            Some(Fitted::Filtered(fit)) => immunize(&**fit)?,
-            _ => hedging.strategies(std::slice::from_ref(&self.strategy))?[0]
-                .1
-                .hedge(&history, &problem)?,
+        let strategy = match &loaded {
+            Some(loaded) => NamedStrategy::of_fit(loaded.fit.clone(), hedging.options()),
+            None => hedging.strategies(&[&self.strategy])?.remove(0),
         };
+        let hedge = strategy.hedge(&history, &problem)?;
         if loaded.is_some() && hedging.has_window() {
             warn("--window has no effect, since a loaded model is not estimated again");
         }
@@ -109,36 +106,11 @@ impl Arguments {
                 "the payments are worth less than nothing, so a positive weight is a short position; to see what to buy against a liability, give it as positive amounts",
             );
         }
-        let (name, is_simulated) =
-            loaded.as_ref().map_or((&self.strategy, input.is_simulated()), |loaded| {
-                (&loaded.name, loaded.is_simulated)
-            });
-        let date = panel.last_date();
-        Ok(global.output(
-            || describe(&hedge, name, date, is_simulated),
-            || labelled(is_simulated, format_args!("{name} hedge on {date}: {hedge}")),
-        ))
+        let (name, date) = (strategy.name(), panel.last_date());
+        let mut record = HedgeRecord::new(&hedge, name, date);
+        record.simulated = loaded.map_or(input.is_simulated(), |loaded| loaded.is_simulated);
+        global.output(&record, || {
+            labelled(record.simulated, format_args!("{name} hedge on {date}: {hedge}"))
+        })
     }
-}
-
-fn describe(hedge: &Hedge, strategy: &str, date: Date, simulated: bool) -> Value {
-    let positions = hedge
-        .positions
-        .iter()
-        .map(|p| json!({ "name": p.name, "value": p.value, "weight": p.weight, "face": p.face }));
-    let exposures = hedge
-        .exposures
-        .iter()
-        .map(|e| json!({ "maturity": e.maturity, "before": e.before, "after": e.after }));
-    json!({
-        "simulated": simulated,
-        "strategy": strategy,
-        "date": date.to_string(),
-        "present_value": hedge.present_value,
-        "positions": positions.collect::<Value>(),
-        "exposures": exposures.collect::<Value>(),
-        "gross_exposure": hedge.gross_exposure(),
-        "predicted_error_bp": hedge.predicted_error.map(basis_points),
-        "warnings": hedge.warnings.iter().map(ToString::to_string).collect::<Value>(),
-    })
 }

@@ -3,11 +3,12 @@
 mod constraints;
 
 use dtsm::Result;
+use dtsm::catalogue::{NamedStrategy, Settings};
 use dtsm::data::parse_maturity;
-use dtsm::hedge::{self, Constraints, HedgeOptions, PaymentLoadings, Strategy};
+use dtsm::hedge::{self, Constraints, HedgeOptions, PaymentLoadings};
 
-use crate::catalogue::{self, MODEL_FREE};
 use crate::input::{choices, maybe};
+use crate::names::{self, CATALOGUE};
 use crate::output::warn;
 use crate::values::{self, Fixed};
 use constraints::ConstraintFlags;
@@ -51,11 +52,12 @@ impl Hedging {
         maybe(options, self.loadings, HedgeOptions::payment_loadings)
     }
 
-    pub(super) fn strategies(&self, names: &[String]) -> Result<Vec<(String, Box<dyn Strategy>)>> {
-        let has_model = names.iter().any(|name| !MODEL_FREE.contains(&name.as_str()));
+    pub(super) fn strategies(&self, names: &[impl AsRef<str>]) -> Result<Vec<NamedStrategy>> {
+        let has_model = names.iter().any(|name| names::rules().all(|rule| rule != name.as_ref()));
         if !has_model && (self.objective.is_some() || self.loadings.is_some()) {
             warn("--objective and --loadings have no effect, since no strategy is a model");
         }
-        catalogue::strategies(names, &self.fix, self.options())
+        let fix = |all: Settings, fixed: &Fixed| all.fix(&fixed.name, fixed.value);
+        CATALOGUE.strategies(names, &self.fix.iter().fold(Settings::new(), fix), self.options())
     }
 }

@@ -166,6 +166,10 @@ impl NonlinearModel for Lrsq {
         2
     }
 
+    fn measurements(&self, daily: &dtsm_core::Panel) -> Result<Measurements> {
+        Measurements::monthly_with_variances(daily)
+    }
+
     fn starts(&self, data: &Measurements) -> Result<Vec<Vec<f64>>> {
         // α is the yield at an infinite maturity.
         let longest: Vec<f64> =

@@ -1,6 +1,7 @@
 //! The catalogue, end to end, on simulated data.
 
 mod backtests;
+mod catalogue;
 mod consistency;
 mod curves;
 mod immunization;

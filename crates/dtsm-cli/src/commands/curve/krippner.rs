@@ -3,14 +3,17 @@
 use dtsm::data::Market;
 use dtsm::models::{KrippnerCurve, KrippnerFit};
 use dtsm::prelude::*;
+use dtsm::record::CurvesRecord;
 use dtsm::{Error, Result};
 use dtsm_core::internal::counted;
-use serde_json::json;
 
 use super::Arguments;
-use super::described::{self, Described};
+use super::table::table;
 use crate::Global;
-use crate::output::{Output, basis_points, note, warn};
+use crate::output::{Output, note, warn};
+
+/// The shape whose curves are those of this model.
+pub(super) const NAME: &str = "krippner";
 
 pub(super) fn run(
     arguments: &Arguments,
@@ -24,35 +27,15 @@ pub(super) fn run(
             Ok((date, yields.collect::<Result<Vec<_>>>()?))
         };
         let rows = fit.dates().iter().zip(fit.curves()).map(row).collect::<Result<Vec<_>>>()?;
-        return Ok(crate::commands::data::output(
-            global,
-            &arguments.input,
-            &Panel::from_rows(&arguments.panel, rows)?,
-        ));
+        let panel = Panel::from_rows(&arguments.panel, rows)?;
+        return crate::commands::data::output(global, &arguments.input, &panel);
     }
-    let parameters = fit.parameters();
-    let describe = |t: usize| Described {
-        date: Some(fit.dates()[t]),
-        decays: vec![parameters.decay()],
-        coefficients: fit.curves()[t].coefficients().to_vec(),
-        rmse: DVector::from_row_slice(&fit.errors()[t]).norm()
-            / (fit.errors()[t].len() as f64).sqrt(),
-        warnings: Vec::new(),
-        bonds: Vec::new(),
-    };
-    let curves: Vec<Described> = (0..fit.dates().len()).map(describe).collect();
-    let mut json = described::json(&arguments.input, &curves);
-    for (t, curve) in fit.curves().iter().enumerate() {
-        json["curves"][t]["long_run_growth"] = json!(curve.long_run_growth());
-        json["curves"][t]["growth_indicator"] = json!(curve.growth_indicator(1.0)?);
-    }
-    json["price_of_risk"] = json!(parameters.prices_of_risk()[0]);
-    json["volatilities"] = json!(parameters.volatilities());
-    json["rmse_bp"] = json!(basis_points(fit.rmse()));
-    Ok(global.output(
-        || json,
-        || arguments.input.labelled(format_args!("{fit}\nThe coefficients are the level, which is the implied long-run growth, the slope and the bow.\n\n{}", described::table(&curves))),
-    ))
+    let mut record = CurvesRecord::of_krippner(&fit)?;
+    record.simulated = arguments.input.is_simulated();
+    let key = "The coefficients are the level, which is the implied long-run growth, the slope and the bow.";
+    global.output(&record, || {
+        arguments.input.labelled(format_args!("{fit}\n{key}\n\n{}", table(&record)))
+    })
 }
 
 fn fit(arguments: &Arguments, market: Option<Market>) -> Result<KrippnerFit> {

@@ -1,53 +1,63 @@
-//! Self-contained HTML pages. All text passes through [`escape`].
+//! The frame of a page. All text passes through [`escape`].
 
-pub(crate) mod backtest;
-mod chart;
-pub(crate) mod fit;
+use dtsm_core::Result;
 
-use dtsm::Result;
+use super::chart::{Chart, escape};
 
-use crate::input::Input;
-use chart::Chart;
+const STYLE: &str = include_str!("style.css");
 
-const STYLE: &str = include_str!("report/style.css");
-
-fn escape(text: &str) -> String {
-    html_escape::encode_safe(text).into_owned()
+/// Where the yields behind a page came from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Origin {
+    /// `None` for a simulation.
+    sources: Option<Vec<String>>,
 }
 
-fn number(value: Option<f64>, digits: usize) -> String {
+impl Origin {
+    /// A simulation, of which the page warns.
+    pub fn simulated() -> Self {
+        Self { sources: None }
+    }
+
+    /// Files or other sources of these names.
+    pub fn named(sources: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { sources: Some(sources.into_iter().map(Into::into).collect()) }
+    }
+}
+
+pub(super) fn number(value: Option<f64>, digits: usize) -> String {
     value.map_or("–".to_owned(), |value| format!("{value:.digits$}"))
 }
 
-struct Page {
+pub(super) struct Page {
     title: String,
     body: String,
 }
 
 impl Page {
-    fn new(title: &str, input: &Input) -> Self {
+    pub(super) fn new(title: &str, origin: &Origin) -> Self {
         let mut page = Self { title: escape(title), body: String::new() };
-        let names = input
-            .files
-            .iter()
-            .filter_map(|path| path.file_name())
-            .map(|name| name.to_string_lossy());
-        match input.is_simulated() {
-            true => page.warning("SIMULATED sample, not market data."),
-            false => page.paragraph(&format!("From {}.", names.collect::<Vec<_>>().join(", "))),
+        match &origin.sources {
+            None => page.warning("SIMULATED sample, not market data."),
+            Some(names) => page.paragraph(&format!("From {}.", names.join(", "))),
         }
         page
     }
 
-    fn paragraph(&mut self, text: &str) {
+    pub(super) fn paragraph(&mut self, text: &str) {
         self.body += &format!("<p>{}</p>\n", escape(text));
     }
 
-    fn warning(&mut self, text: &str) {
+    pub(super) fn warning(&mut self, text: &str) {
         self.body += &format!("<p class=\"warning\">{}</p>\n", escape(text));
     }
 
-    fn table(&mut self, title: &str, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) {
+    pub(super) fn table(
+        &mut self,
+        title: &str,
+        header: &[&str],
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) {
         let header: String =
             header.iter().map(|name| format!("<th scope=\"col\">{}</th>", escape(name))).collect();
         let row = |cells: Vec<String>| {
@@ -63,13 +73,13 @@ impl Page {
         );
     }
 
-    fn charts(&mut self, charts: &[Chart]) -> Result<()> {
+    pub(super) fn charts(&mut self, charts: &[Chart]) -> Result<()> {
         let figures = charts.iter().map(Chart::figure).collect::<Result<String>>()?;
         self.body += &format!("<div class=\"charts\">\n{figures}</div>\n");
         Ok(())
     }
 
-    fn finish(self) -> String {
+    pub(super) fn finish(self) -> String {
         let Self { title, body } = self;
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\

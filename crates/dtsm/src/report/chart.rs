@@ -1,11 +1,9 @@
 use std::ops::Range;
 
-use dtsm::{Date, Error, Result};
+use dtsm_core::{Date, Error, Result};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
-
-use super::escape;
 
 /// Narrow, so that the text stays legible when a phone shrinks it.
 const SIZE: (u32, u32) = (440, 280);
@@ -40,12 +38,16 @@ pub(super) enum Chart {
     Bars(String, Vec<(String, f64)>),
 }
 
+pub(super) fn escape(text: &str) -> String {
+    html_escape::encode_safe(text).into_owned()
+}
+
 pub(super) fn year(date: Date) -> f64 {
     f64::from(date.year()) + (f64::from(date.month() - 1) + f64::from(date.day() - 1) / 31.0) / 12.0
 }
 
 /// The indices of as many of `count` points as are worth drawing, the last among them.
-pub(super) fn thinned(count: usize) -> impl Iterator<Item = usize> {
+fn thinned(count: usize) -> impl Iterator<Item = usize> {
     (0..count).rev().step_by(count.div_ceil(MOST_POINTS).max(1)).rev()
 }
 

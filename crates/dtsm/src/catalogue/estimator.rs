@@ -1,0 +1,160 @@
+//! What the catalogue needs of an estimator, and how ours provide it.
+
+use std::fmt;
+
+use dtsm_core::{Estimator, Panel, Parameter, Result, TimeSteps};
+#[cfg(feature = "serde")]
+use dtsm_estimate::SavedModel;
+use dtsm_estimate::{
+    ChangeAnalysis, FactorAnalysis, FittedModel, MaximumLikelihood, QuasiMaximumLikelihood,
+};
+
+use super::options::{ModelOption, OptionKind};
+use super::settings::Settings;
+
+/// Something that only some models can do. It is known before a fit, so that a front end can
+/// offer the right names and refuse the wrong ones at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ability {
+    /// Its fits have [`as_forecaster`](FittedModel::as_forecaster).
+    Forecast,
+    /// Its fits have [`as_risk`](FittedModel::as_risk).
+    Hedge,
+}
+
+/// An estimator that a [`ModelEntry`](super::ModelEntry) can hold. The four of
+/// [`estimate`](crate::estimate) are, so implement it only for a method of your own.
+pub trait ModelEstimator:
+    Estimator<Fit: FittedModel + 'static> + fmt::Debug + Sized + 'static
+{
+    /// What its fits can do.
+    const ABILITIES: &'static [Ability];
+
+    /// The options that it takes, whatever the model.
+    const OPTIONS: &'static [ModelOption] = &[];
+
+    /// The parameters that can be held, without the noise.
+    fn own_parameters(&self) -> Vec<Parameter>;
+
+    /// The estimator with its [`OPTIONS`](Self::OPTIONS) set, and the parameters held.
+    ///
+    /// # Errors
+    /// If it cannot follow a setting.
+    fn configured(self, settings: &Settings) -> Result<Self>;
+
+    /// Estimates with all that a reader needs, such as standard errors.
+    ///
+    /// # Errors
+    /// As for [`Estimator::estimate`].
+    fn fit_in_full(&self, history: &Panel) -> Result<Self::Fit> {
+        self.estimate(history)
+    }
+
+    /// The fit that was saved.
+    ///
+    /// # Errors
+    /// If it is of another model. The default restores nothing.
+    #[cfg(feature = "serde")]
+    fn restored(&self, saved: &SavedModel) -> Result<Self::Fit> {
+        Err(dtsm_core::Error::invalid_input(format!("{} cannot be loaded", saved.model())))
+    }
+}
+
+/// The methods that our estimators have under the same names.
+macro_rules! by_inherent_methods {
+    ($fit:ident, |$estimator:ident, $settings:ident| $configure:expr) => {
+        fn own_parameters(&self) -> Vec<Parameter> {
+            self.parameters()
+        }
+
+        fn configured(self, $settings: &Settings) -> Result<Self> {
+            let held = $settings.fixed().fold(self, |own, (name, value)| own.fix(name, value));
+            let $estimator =
+                $settings.standard_errors.into_iter().fold(held, Self::standard_errors);
+            Ok($configure)
+        }
+
+        fn fit_in_full(&self, history: &Panel) -> Result<Self::Fit> {
+            self.$fit(history)
+        }
+
+        #[cfg(feature = "serde")]
+        fn restored(&self, saved: &SavedModel) -> Result<Self::Fit> {
+            self.restore(saved)
+        }
+    };
+}
+
+impl ModelEstimator for FactorAnalysis {
+    const ABILITIES: &'static [Ability] = &[Ability::Hedge];
+    by_inherent_methods!(fit, |estimator, settings| estimator);
+}
+
+impl ModelEstimator for ChangeAnalysis {
+    const ABILITIES: &'static [Ability] = &[Ability::Hedge];
+    by_inherent_methods!(fit, |estimator, settings| estimator);
+}
+
+const ACTUAL_DAYS: ModelOption = ModelOption::new(
+    "actual-days",
+    OptionKind::Switch,
+    "Step a filtered model in continuous time by the actual days between dates",
+)
+.unsaved();
+
+impl ModelEstimator for MaximumLikelihood {
+    const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
+    const OPTIONS: &'static [ModelOption] = &[ACTUAL_DAYS];
+    by_inherent_methods!(fit, |estimator, settings| {
+        let steps = settings.is_on(ACTUAL_DAYS).then_some(TimeSteps::Actual);
+        steps.into_iter().fold(estimator, Self::time_steps)
+    });
+}
+
+const CLIMBS: ModelOption = ModelOption::new(
+    "climbs",
+    OptionKind::Count,
+    "How many of the best random starts to climb from [default: 4]",
+)
+.unsaved();
+
+impl ModelEstimator for QuasiMaximumLikelihood {
+    const ABILITIES: &'static [Ability] = &[];
+    const OPTIONS: &'static [ModelOption] = &[CLIMBS];
+    by_inherent_methods!(fit_yields, |estimator, settings| {
+        let estimator = estimator.seed(settings.seed).progress(settings.progress.clone());
+        settings.count(CLIMBS).into_iter().fold(estimator, Self::climbs)
+    });
+}
+
+/// A [`ModelEstimator`] with its type erased.
+pub(super) trait AnyEstimator: fmt::Debug + Send + Sync {
+    fn parameters(&self) -> Vec<Parameter>;
+    fn fit(&self, history: &Panel) -> Result<Box<dyn FittedModel>>;
+    fn fit_briefly(&self, history: &Panel) -> Result<Box<dyn FittedModel>>;
+    #[cfg(feature = "serde")]
+    fn load(&self, saved: &SavedModel) -> Result<Box<dyn FittedModel>>;
+}
+
+#[derive(Debug)]
+pub(super) struct Erased<E>(pub(super) E);
+
+impl<E: ModelEstimator> AnyEstimator for Erased<E> {
+    fn parameters(&self) -> Vec<Parameter> {
+        self.0.own_parameters()
+    }
+
+    fn fit(&self, history: &Panel) -> Result<Box<dyn FittedModel>> {
+        Ok(Box::new(self.0.fit_in_full(history)?))
+    }
+
+    fn fit_briefly(&self, history: &Panel) -> Result<Box<dyn FittedModel>> {
+        Ok(Box::new(self.0.estimate(history)?))
+    }
+
+    #[cfg(feature = "serde")]
+    fn load(&self, saved: &SavedModel) -> Result<Box<dyn FittedModel>> {
+        Ok(Box::new(self.0.restored(saved)?))
+    }
+}

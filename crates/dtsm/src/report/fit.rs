@@ -1,0 +1,130 @@
+use dtsm_core::internal::maturity_label;
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Date, Panel, Result};
+
+use super::chart::{Chart, Line, year};
+use super::page::{Origin, Page, number};
+use crate::catalogue::ModelFit;
+use crate::record::{FitRecord, ParameterRecord, basis_points};
+
+/// Observations beside their fitted values, which may be on fewer dates.
+struct View<'a> {
+    observed: &'a Panel,
+    fitted: Panel,
+}
+
+impl View<'_> {
+    /// What was observed on the date of a row of the fitted panel, by maturity.
+    fn observed_on(&self, row: usize) -> impl Iterator<Item = Option<f64>> {
+        self.observed
+            .row(self.observed.dates().partition_point(|&date| date < self.fitted.dates()[row]))
+    }
+
+    fn curves(&self, what: &str) -> Chart {
+        let (dates, maturities) = (self.fitted.dates(), self.fitted.maturities());
+        let in_percent = |(&maturity, value): (&f64, Option<f64>)| Some((maturity, 100.0 * value?));
+        let curve = |row: usize| Line {
+            dots: maturities.iter().zip(self.observed_on(row)).filter_map(in_percent).collect(),
+            ..Line::new(
+                dates[row],
+                maturities.iter().zip(self.fitted.row(row)).filter_map(in_percent),
+            )
+        };
+        let curves = [0, dates.len() / 2, dates.len() - 1].map(curve);
+        Chart::Lines(
+            format!("Fitted curves and observed {what}, %"),
+            "maturity, years",
+            curves.into(),
+        )
+    }
+
+    fn errors(&self) -> Chart {
+        let error = |(row, &date): (usize, &Date)| {
+            let errors = self
+                .observed_on(row)
+                .zip(self.fitted.row(row))
+                .filter_map(|(seen, fitted)| Some(seen? - fitted?));
+            let errors = DVector::from_vec(errors.collect());
+            (year(date), basis_points(errors.norm() / (errors.len() as f64).sqrt()))
+        };
+        let line =
+            Line::new("RMSE over maturities", self.fitted.dates().iter().enumerate().map(error));
+        Chart::Lines("Errors, basis points".into(), "", vec![line])
+    }
+}
+
+/// A line for each factor, from the columns of a matrix.
+fn by_factor(places: &[f64], matrix: &DMatrix<f64>) -> Vec<Line> {
+    let line = |factor: usize| {
+        Line::new(
+            format!("factor {}", factor + 1),
+            places.iter().copied().zip(matrix.column(factor).iter().copied()),
+        )
+    };
+    (0..matrix.ncols()).map(line).collect()
+}
+
+/// A line for each maturity of a panel, in percent.
+fn by_maturity(panel: &Panel) -> Vec<Line> {
+    let line = |(column, &maturity): (usize, &f64)| {
+        let points = panel.dates().iter().zip(panel.column(column));
+        let points = points.filter_map(|(&date, value)| Some((year(date), 100.0 * value?)));
+        Line::new(maturity_label(maturity), points)
+    };
+    panel.maturities().iter().enumerate().map(line).collect()
+}
+
+/// The page of a fit: its estimates, and charts of the loadings, factors, fitted curves, errors and
+/// any term premia.
+///
+/// # Errors
+/// If a fitted value overflows, or a chart cannot be drawn.
+pub fn fit_page(fit: &ModelFit, origin: &Origin) -> Result<String> {
+    let record = FitRecord::new(fit)?;
+    let mut page = Page::new(&format!("The {} model", record.model), origin);
+    let view = View { observed: fit.observed(), fitted: fit.fitted()? };
+    let (dates, maturities) = (view.fitted.dates(), view.fitted.maturities());
+    page.paragraph(&format!(
+        "{} dates, from {} to {}. Log-likelihood {:.2}, AIC {:.2}, BIC {:.2}, with {} free parameters.",
+        record.observations, dates[0], view.fitted.last_date(), record.log_likelihood, record.aic, record.bic, record.free_parameters
+    ));
+    if !record.converged {
+        page.warning("The search did not converge.");
+    }
+    record.warnings.iter().for_each(|warning| page.warning(warning));
+    if let Some(test) = &record.no_arbitrage {
+        page.paragraph(&format!(
+            "The test of no arbitrage has a likelihood ratio of {:.2} on {} restrictions (p = {:.4}).",
+            test.lr, test.df, test.p_value
+        ));
+    }
+
+    let years: Vec<f64> = dates.iter().copied().map(year).collect();
+    let mut charts = Vec::from_iter(fit.as_risk().map(|risk| {
+        Chart::Lines("Loadings".into(), "maturity, years", by_factor(maturities, &risk.loadings()))
+    }));
+    charts.push(Chart::Lines("Factors".into(), "", by_factor(&years, &fit.factors()?)));
+    charts.push(view.curves(if fit.is_of_changes() { "changes" } else { "yields" }));
+    charts.push(view.errors());
+    match fit.as_term_premia() {
+        Some(model) => {
+            let mut shown = vec![maturities[maturities.len() / 2], maturities[maturities.len() - 1]];
+            shown.dedup();
+            let lines = by_maturity(&model.term_premia(&shown)?);
+            charts.push(Chart::Lines("Term premia, %".into(), "", lines));
+        }
+        None => page.paragraph("Term premia are drawn only for filtered Gaussian models in continuous time, such as afns and slsc."),
+    }
+    page.charts(&charts)?;
+
+    let estimate = |of: &ParameterRecord| {
+        let error = of.no_std_error.clone().unwrap_or_else(|| number(of.std_error, 6));
+        vec![of.name.clone(), format!("{:.6}", of.estimate), error]
+    };
+    let header = ["Parameter", "Estimate", "Std. error"];
+    page.table("Estimates", &header, record.parameters.iter().map(estimate));
+    let errors = maturities.iter().zip(&record.rmse_bp);
+    let errors = errors.map(|(&maturity, &rmse)| vec![maturity_label(maturity), number(rmse, 2)]);
+    page.table("Errors by maturity", &["Maturity", "RMSE, bp"], errors);
+    Ok(page.finish())
+}
