@@ -59,7 +59,7 @@ pub(crate) fn check<'a>(
 
 pub(crate) fn write(path: &Path, content: &str) -> Result<()> {
     let _not_interrupted = WRITING.lock();
-    dtsm_core::internal::write_atomically(path, content.as_bytes())?;
+    dtsm::estimate::write_atomically(path, content.as_bytes())?;
     note(format_args!("wrote {}", path.display()));
     Ok(())
 }

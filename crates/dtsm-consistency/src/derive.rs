@@ -1,6 +1,5 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, ExpPoly, Result, Scalar, Sde, Start, StateSpace, Term, limits};
+use dtsm_core::{Error, ExpPoly, Result, Scalar, Sde, Start, StateSpace, Term, check, limits};
 
 use crate::dynamics::{check_volatility, convexity};
 

@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{ExpPoly, ForwardBasis, Result, Scalar, limits};
+use dtsm_core::{ExpPoly, ForwardBasis, Result, Scalar, check, limits};
 
 /// The dynamics of constant-maturity yields, dy(τ) = α(τ, x)dt + σ(τ, x)′dW, where x is the state
 /// of the shape against which they are checked.

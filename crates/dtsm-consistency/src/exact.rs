@@ -119,10 +119,7 @@ pub fn check_exact(family: &Family, dynamics: &HjmDynamics) -> Result<Verdict> {
         None => {
             let parts = [convexity(&dynamics.volatility), family.intercept().derivative()];
             parts.iter().flat_map(ExpPoly::terms).try_for_each(|term| {
-                dtsm_core::internal::check::no_overflow(
-                    "the convexity",
-                    [&term.coefficient, &term.decay],
-                )
+                dtsm_core::check::no_overflow("the convexity", [&term.coefficient, &term.decay])
             })?;
             let slopes = family.basis().iter().map(|loading| span.reduce([&loading.derivative()]));
             ((Condition::Convexity, span.reduce(&parts)), slopes.collect())

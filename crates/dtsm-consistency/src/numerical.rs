@@ -2,9 +2,9 @@ mod equations;
 
 use std::fmt;
 
-use dtsm_core::internal::{Span, check};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Result, limits};
+use dtsm_core::{Error, Result, check, limits};
+use dtsm_numerics::linear::Span;
 
 use crate::{Condition, CurveShape, Dtsm};
 use equations::{Equation, Point};

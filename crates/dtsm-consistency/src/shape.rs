@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{Error, ExpPoly, ForwardBasis, Result, Scalar, limits};
+use dtsm_core::{Error, ExpPoly, ForwardBasis, Result, Scalar, check, limits};
 
 use crate::echelon::Echelon;
 

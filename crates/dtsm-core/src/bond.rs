@@ -1,5 +1,7 @@
-use crate::internal::check;
-use crate::{CashFlows, Date, Error, Result};
+use crate::cash_flows::CashFlows;
+use crate::check;
+use crate::date::Date;
+use crate::error::{Error, Result};
 
 /// How the days of a coupon period are counted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

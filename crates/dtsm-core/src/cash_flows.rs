@@ -1,5 +1,6 @@
-use crate::internal::check;
-use crate::{Curve, Error, Result, limits};
+use crate::curve::Curve;
+use crate::error::{Error, Result};
+use crate::{check, limits};
 
 /// An amount due at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]

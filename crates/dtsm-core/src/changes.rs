@@ -1,8 +1,11 @@
+use dtsm_numerics::series::add_multiple;
 use nalgebra::{DMatrix, DVector};
 
-use crate::internal::series::add_multiple;
-use crate::internal::{check, interpolation_matrix};
-use crate::{Panel, Result, TimeSteps};
+use crate::check;
+use crate::curve::interpolation_matrix;
+use crate::error::Result;
+use crate::panel::Panel;
+use crate::timeline::TimeSteps;
 
 /// Yield changes less their carry and roll-down: ỹ(τ) = y′(τ) − y(τ+Δ) − (Δ/τ)·(y(τ+Δ) − y(Δ)),
 /// where y′ is the curve one period Δ later. Times −τ, this is a bond's excess log return.

@@ -1,7 +1,7 @@
 use nalgebra::DMatrix;
 
-use crate::internal::check;
-use crate::{Error, Result};
+use crate::check;
+use crate::error::{Error, Result};
 
 /// Zero-coupon yields on one date: linear in maturity between its points, and flat beyond them.
 ///

@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use jiff::{SignedDuration, Span, civil};
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 const EPOCH: civil::Date = civil::date(1970, 1, 1);
 

@@ -1,7 +1,8 @@
+use dtsm_numerics::Scalar;
 use nalgebra::{DMatrix, DVector};
 
-use crate::internal::check;
-use crate::{Error, Result, Scalar, limits};
+use crate::error::{Error, Result};
+use crate::{check, limits};
 
 /// A linear diffusion, dx = (c − Φx)dt + Σ dW.
 ///
@@ -160,7 +161,6 @@ impl<T: Scalar> Dynamics<T> {
     }
 
     /// The matrix through which states feed on one another: Φ or A.
-    #[doc(hidden)]
     pub fn feedback(&self) -> &DMatrix<T> {
         match self {
             Self::Continuous(sde) => &sde.mean_reversion,

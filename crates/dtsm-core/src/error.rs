@@ -129,6 +129,16 @@ impl Error {
     }
 }
 
+impl From<dtsm_numerics::Error> for Error {
+    fn from(error: dtsm_numerics::Error) -> Self {
+        match error {
+            dtsm_numerics::Error::InvalidInput(message) => Self::invalid_input(message),
+            dtsm_numerics::Error::Inadmissible(message) => Self::inadmissible(message),
+            other => Self::numerical(other.to_string()),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::error::Error as _;

@@ -2,8 +2,10 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::internal::interpolation_matrix;
-use crate::{Gaussian, Panel, Result};
+use crate::curve::interpolation_matrix;
+use crate::error::Result;
+use crate::gaussian::Gaussian;
+use crate::panel::Panel;
 
 /// Anything that makes a fitted value of a history. Backtests and forecast evaluations call it
 /// once for each window.
@@ -62,11 +64,7 @@ pub trait FactorRisk: Send + Sync {
     /// If a maturity is negative or not finite.
     fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
         let loadings = self.loadings();
-        crate::internal::check::count(
-            "rows of loadings",
-            loadings.nrows(),
-            self.maturities().len(),
-        )?;
+        crate::check::count("rows of loadings", loadings.nrows(), self.maturities().len())?;
         Ok(interpolation_matrix(self.maturities(), maturities)? * loadings)
     }
 

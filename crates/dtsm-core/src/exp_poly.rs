@@ -5,8 +5,11 @@ mod moments;
 use std::iter::Sum;
 use std::ops::{Add, Mul, Neg, Sub};
 
-use crate::internal::check;
-use crate::{Error, Result, Scalar, limits};
+use dtsm_numerics::Scalar;
+use dtsm_numerics::derivative::magnitude;
+
+use crate::error::{Error, Result};
+use crate::{check, limits};
 
 /// Decays this close, relatively, are one decay reached by two roundings.
 const SAME_DECAY: f64 = 1e-12;
@@ -27,14 +30,12 @@ pub struct Term<T = f64> {
 
 impl<T: Scalar> Term<T> {
     /// Whether both terms have the same decay, up to rounding.
-    #[doc(hidden)]
     pub fn same_decay(&self, other: &Self) -> bool {
         let (a, b) = (self.decay.value(), other.decay.value());
         (a - b).abs() <= SAME_DECAY * a.abs().max(b.abs())
     }
 
     /// Whether both terms are multiples of one function.
-    #[doc(hidden)]
     pub fn is_like(&self, other: &Self) -> bool {
         self.power == other.power && self.same_decay(other)
     }
@@ -93,7 +94,6 @@ impl<T: Scalar> ExpPoly<T> {
     ///
     /// # Errors
     /// Names the first value that fails.
-    #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
         self.terms.iter().try_for_each(|term| {
             check::defined("a coefficient", [&term.coefficient])?;
@@ -104,7 +104,7 @@ impl<T: Scalar> ExpPoly<T> {
     }
 
     fn plus(mut self, terms: impl IntoIterator<Item = Term<T>>) -> Self {
-        for term in terms.into_iter().filter(|term| term.coefficient.size() != 0.0) {
+        for term in terms.into_iter().filter(|term| magnitude(term.coefficient) != 0.0) {
             let Some(index) = self.terms.iter().position(|held| held.is_like(&term)) else {
                 let order = |term: &Term<T>| (term.power, term.decay.value());
                 let place = self.terms.partition_point(|held| order(held) <= order(&term));
@@ -112,9 +112,9 @@ impl<T: Scalar> ExpPoly<T> {
                 continue;
             };
             let held = &mut self.terms[index].coefficient;
-            let parts = held.size() + term.coefficient.size();
+            let parts = magnitude(*held) + magnitude(term.coefficient);
             *held += term.coefficient;
-            if held.size() < CANCELLED * parts {
+            if magnitude(*held) < CANCELLED * parts {
                 self.terms.remove(index);
             }
         }
@@ -209,7 +209,7 @@ impl<T: Scalar> Mul<T> for ExpPoly<T> {
     fn mul(mut self, factor: T) -> Self {
         self.terms.retain_mut(|term| {
             term.coefficient *= factor;
-            term.coefficient.size() != 0.0
+            magnitude(term.coefficient) != 0.0
         });
         self
     }

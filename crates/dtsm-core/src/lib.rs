@@ -5,17 +5,14 @@
 mod bond;
 mod cash_flows;
 mod changes;
-
+pub mod check;
 mod curve;
 mod date;
-
 mod dynamics;
 mod error;
 mod estimator;
 mod exp_poly;
 mod gaussian;
-#[doc(hidden)]
-pub mod internal;
 pub mod limits;
 mod loadings;
 mod measurements;
@@ -25,16 +22,17 @@ mod panel;
 mod parameter;
 mod progress;
 mod resample;
-mod scalar;
 mod setting;
 mod state_space;
 mod timeline;
+mod words;
 
 pub use bond::{Bond, DayCount};
 pub use cash_flows::{CashFlows, Payment};
 pub use changes::SlopeAdjustedChanges;
-pub use curve::Curve;
+pub use curve::{Curve, interpolation_matrix};
 pub use date::Date;
+pub use dtsm_numerics::Scalar;
 pub use dynamics::{Dynamics, Sde, Var};
 pub use error::{Error, ErrorKind, Result};
 pub use estimator::{Estimator, FactorRisk};
@@ -49,7 +47,7 @@ pub use panel::Panel;
 pub use parameter::{Parameter, unpack};
 pub use progress::{Progress, ProgressCallback};
 pub use resample::Sampling;
-pub use scalar::Scalar;
 pub use setting::Setting;
 pub use state_space::{Start, StateSpace};
 pub use timeline::{Frequency, Step, TimeSteps};
+pub use words::{counted, maturity_label};

@@ -1,7 +1,10 @@
+use dtsm_numerics::Scalar;
 use nalgebra::DMatrix;
 
-use crate::internal::check;
-use crate::{ExpPoly, Parameter, Result, Scalar};
+use crate::check;
+use crate::error::Result;
+use crate::exp_poly::ExpPoly;
+use crate::parameter::Parameter;
 
 /// Functions of maturity with free parameters: the loadings B(τ) of a curve y = B(τ)x, or the
 /// volatilities of yields.

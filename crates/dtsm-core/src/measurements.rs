@@ -1,4 +1,6 @@
-use crate::{Error, Panel, Result, TimeSteps};
+use crate::error::{Error, Result};
+use crate::panel::Panel;
+use crate::timeline::TimeSteps;
 
 /// The fewest days from one month's last trading day to the next's.
 const WHOLE_MONTH: f64 = 25.0;

@@ -1,5 +1,11 @@
-use crate::internal::check;
-use crate::{Panel, Parameter, Result, Scalar, Sde, StateSpace};
+use dtsm_numerics::Scalar;
+
+use crate::check;
+use crate::dynamics::Sde;
+use crate::error::Result;
+use crate::panel::Panel;
+use crate::parameter::Parameter;
+use crate::state_space::StateSpace;
 
 /// The least variance that measurement noise may have. Without one, a likelihood can run off to
 /// fit a single maturity exactly.

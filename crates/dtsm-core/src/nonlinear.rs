@@ -3,8 +3,11 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::internal::check;
-use crate::{Gaussian, Measurements, Parameter, Result, limits};
+use crate::error::Result;
+use crate::gaussian::Gaussian;
+use crate::measurements::Measurements;
+use crate::parameter::Parameter;
+use crate::{check, limits};
 
 type Writer = Arc<dyn Fn(&[f64], &mut [f64]) + Send + Sync>;
 
@@ -65,37 +68,31 @@ impl NonlinearStateSpace {
     }
 
     /// Whether no state can be negative.
-    #[doc(hidden)]
     pub fn is_non_negative(&self) -> bool {
         self.non_negative
     }
 
     /// The distribution of the first state.
-    #[doc(hidden)]
     pub fn start(&self) -> &Gaussian {
         &self.start
     }
 
-    /// d.
-    #[doc(hidden)]
+    /// The intercept d of the states' step.
     pub fn intercept(&self) -> &DVector<f64> {
         &self.intercept
     }
 
-    /// F.
-    #[doc(hidden)]
+    /// The matrix F of the states' step.
     pub fn matrix(&self) -> &DMatrix<f64> {
         &self.matrix
     }
 
-    /// Calls the function that writes the covariance of v.
-    #[doc(hidden)]
+    /// Writes the covariance of the next step's shock v from a state, column by column.
     pub fn write_covariance(&self, state: &[f64], covariance: &mut [f64]) {
         (self.covariance)(state, covariance);
     }
 
-    /// Calls the function that writes the measurements.
-    #[doc(hidden)]
+    /// Writes the measurements at a state: every maturity of each kind in turn.
     pub fn write_measurements(&self, state: &[f64], measurements: &mut [f64]) {
         (self.measurement)(state, measurements);
     }

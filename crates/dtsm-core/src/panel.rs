@@ -3,9 +3,11 @@ use std::sync::{Arc, OnceLock};
 
 use nalgebra::DMatrix;
 
-use crate::curve::check_grid;
-use crate::internal::check;
-use crate::{Curve, Date, Error, Frequency, Result, limits};
+use crate::curve::{Curve, check_grid};
+use crate::date::Date;
+use crate::error::{Error, Result};
+use crate::timeline::Frequency;
+use crate::{check, limits};
 
 /// A history of zero-coupon yields, by date and maturity. Any yield may be missing, but every
 /// date has at least one. Cloning is cheap.

@@ -1,5 +1,7 @@
-use crate::internal::check;
-use crate::{Error, Result, Scalar};
+use dtsm_numerics::Scalar;
+
+use crate::check;
+use crate::error::{Error, Result};
 
 /// A model's parameter: its name, its range, and where a search might start.
 ///
@@ -88,7 +90,6 @@ impl Parameter {
     }
 
     /// Whether a search moves its logarithm.
-    #[doc(hidden)]
     pub fn is_logarithmic(&self) -> bool {
         self.logarithmic
     }

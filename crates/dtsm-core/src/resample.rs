@@ -1,4 +1,7 @@
-use crate::{Date, Error, Frequency, Panel, Result};
+use crate::date::Date;
+use crate::error::{Error, Result};
+use crate::panel::Panel;
+use crate::timeline::Frequency;
 
 const WEDNESDAY: u32 = 3;
 
@@ -56,7 +59,6 @@ impl Panel {
     ///
     /// # Errors
     /// If `newer` has none of the maturities.
-    #[doc(hidden)]
     pub fn continued_by(&self, newer: &Self) -> Result<Self> {
         let columns: Vec<Option<usize>> =
             self.maturities().iter().map(|&maturity| newer.column_of(maturity)).collect();

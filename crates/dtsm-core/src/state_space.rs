@@ -1,7 +1,10 @@
+use dtsm_numerics::Scalar;
+use dtsm_numerics::linear::solve;
 use nalgebra::{DMatrix, DVector};
 
-use crate::internal::check;
-use crate::{Dynamics, Error, Result, Scalar, Sde, Var, internal};
+use crate::check;
+use crate::dynamics::{Dynamics, Sde, Var};
+use crate::error::{Error, Result};
 
 /// What is known about a block of states on the first date.
 #[derive(Clone, Debug, PartialEq)]
@@ -122,7 +125,7 @@ impl<T: Scalar> StateSpace<T> {
             Dynamics::Discrete(_) => DMatrix::identity(self.states(), self.states()) - feedback,
         };
         let own = DMatrix::from_fn(count, 1, |i, _| constant[kept + i]);
-        let levels = internal::solve(reversion.view_range(kept.., kept..).into_owned(), own)?;
+        let levels = solve(reversion.view_range(kept.., kept..).into_owned(), own)?;
         let constant =
             constant.rows(0, kept) - reversion.view_range(..kept, kept..) * levels.column(0);
         let feedback = feedback.view_range(..kept, ..kept).into_owned();
@@ -139,7 +142,6 @@ impl<T: Scalar> StateSpace<T> {
     }
 
     /// The same space without any derivatives.
-    #[doc(hidden)]
     pub fn value(&self) -> StateSpace {
         let start = |start: &Start<T>| match start {
             Start::Stationary => Start::Stationary,

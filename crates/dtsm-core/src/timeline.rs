@@ -1,7 +1,9 @@
 use std::fmt;
 
-use crate::internal::check;
-use crate::{Date, Error, Panel, Result, limits};
+use crate::date::Date;
+use crate::error::{Error, Result};
+use crate::panel::Panel;
+use crate::{check, limits};
 
 /// How often a panel is observed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,10 @@
 
 use std::sync::LazyLock;
 
-use dtsm_core::internal::{check, gauss_legendre, is_constant_zero};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Loadings, Result, Scalar};
+use dtsm_core::{Loadings, Result, Scalar, check};
+use dtsm_numerics::derivative::magnitude;
+use dtsm_numerics::gauss_legendre;
 
 /// The end of the first panel, short enough for decays of 20 and more.
 const FIRST_PANEL: f64 = 0.125;
@@ -81,7 +82,7 @@ pub(crate) fn affine_intercept<T: Scalar>(
             .iter()
             .copied()
             .enumerate()
-            .filter(|&(_, entry)| !is_constant_zero(entry))
+            .filter(|&(_, entry)| magnitude(entry) != 0.0)
             .collect::<Vec<_>>()
     };
     let shocks: Vec<_> =

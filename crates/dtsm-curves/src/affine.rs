@@ -1,6 +1,6 @@
-use dtsm_core::internal::{check, linear_flow};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Result, Scalar, Sde, StateSpace};
+use dtsm_core::{Result, Scalar, Sde, StateSpace, check};
+use dtsm_numerics::linear::linear_flow;
 
 use crate::adjustment::affine_intercept;
 
@@ -60,6 +60,7 @@ impl<T: Scalar> AffinePricing<T> {
     /// # Errors
     /// If a maturity is invalid, or a loading overflows.
     pub fn loadings(&self, maturities: &[f64]) -> Result<DMatrix<T>> {
+        check::maturities(maturities)?;
         let integrals = linear_flow(
             &self.risk_neutral.mean_reversion().transpose(),
             &self.weights,

@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{ExpPoly, ForwardBasis, Parameter, Result, Scalar};
+use dtsm_core::{ExpPoly, ForwardBasis, Parameter, Result, Scalar, check};
 
 /// A shape composed of blocks, whose factors come in the order in which they were added.
 ///

@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{Curve, Error, Result};
+use dtsm_core::{Curve, Error, Result, check};
 
 /// The longest maturity that is quoted as a bill, with room for 26 weeks and 183 days.
 const LONGEST_BILL: f64 = 0.505;

@@ -1,6 +1,5 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Curve, Loadings, Result};
+use dtsm_core::{Curve, Loadings, Result, check};
 
 /// One curve of a shape: y(τ) = B(τ)x at given decays and coefficients x.
 #[derive(Clone, Debug, PartialEq)]

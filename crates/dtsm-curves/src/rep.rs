@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{ExpPoly, ForwardBasis, Parameter, Result, Scalar, limits};
+use dtsm_core::{ExpPoly, ForwardBasis, Parameter, Result, Scalar, check, limits};
 
 /// A restricted exponential-polynomial family (Björk and Christensen, 1999): forward curves
 /// Σ pᵢ(τ)·e^(−rᵢτ), where each polynomial has a given degree and each rate is zero or a whole

@@ -1,7 +1,6 @@
 //! Each shape is given by its forward loadings; its yield loadings are their averages.
 
-use dtsm_core::internal::check;
-use dtsm_core::{ExpPoly, ForwardBasis, Parameter, Result, Scalar, unpack};
+use dtsm_core::{ExpPoly, ForwardBasis, Parameter, Result, Scalar, check, unpack};
 
 fn level<T: Scalar>() -> ExpPoly<T> {
     ExpPoly::constant(T::one())

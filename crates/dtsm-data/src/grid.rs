@@ -1,7 +1,6 @@
 use std::fmt::Display;
 
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
 
 use crate::limits;
 

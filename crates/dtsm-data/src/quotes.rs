@@ -1,8 +1,7 @@
 use std::fmt;
 use std::ops::RangeBounds;
 
-use dtsm_core::internal::{check, counted, maturity_label};
-use dtsm_core::{Date, Error, Panel, Result, Sampling, Setting};
+use dtsm_core::{Date, Error, Panel, Result, Sampling, Setting, check, counted, maturity_label};
 
 use crate::ambiguous;
 use crate::layout::Table;

@@ -9,8 +9,7 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use dtsm_core::internal::check;
-use dtsm_core::{Error, ErrorKind, Result};
+use dtsm_core::{Error, ErrorKind, Result, check};
 
 use crate::grid::Grid;
 use crate::limits;

@@ -10,8 +10,7 @@ mod solve;
 
 use std::sync::Arc;
 
-use dtsm_core::internal::{check, run_jobs};
-use dtsm_core::{Error, Loadings, Panel, ProgressCallback, Result};
+use dtsm_core::{Error, Loadings, Panel, ProgressCallback, Result, check};
 
 use crate::factor::AnyLoadings;
 pub use fitted::{CurveWarning, FittedCurve};
@@ -175,9 +174,9 @@ impl CurveFitter {
             quoted.iter().zip(dates).try_for_each(enough)?;
             return self.fit_together(&mut quoted);
         }
-        let fits = run_jobs(&quoted, &self.progress, |quoted| {
-            Ok(self.fit_together(&mut [quoted.clone()])?.remove(0))
-        })?;
+        let fits = self
+            .progress
+            .run_jobs(&quoted, |quoted| Ok(self.fit_together(&mut [quoted.clone()])?.remove(0)))?;
         fits.into_iter()
             .zip(dates)
             .map(|(fit, date)| fit.map_err(|error: Error| error.context(date)))

@@ -1,9 +1,8 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Parameter, Result};
+use dtsm_core::{Parameter, Result, check};
+use dtsm_numerics::normal::LN_2PI;
 
 use crate::Summary;
-use crate::kalman::LN_2PI;
 use crate::search::{Coordinates, Noise, Objective, Options, Search};
 
 /// The EGARCH(1,1) model of Nelson (1991), a benchmark for conditional volatility:

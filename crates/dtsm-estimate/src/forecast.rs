@@ -2,9 +2,8 @@
 
 mod evaluation;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Gaussian, Result, StateSpace};
+use dtsm_core::{Gaussian, Result, StateSpace, check};
 
 pub use evaluation::{ForecastEvaluation, HorizonErrors};
 

@@ -5,14 +5,11 @@ mod plain;
 mod square_root;
 mod system;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Date, Error, Gaussian, Panel, Result, StateSpace, TimeSteps};
+use dtsm_core::{Date, Error, Gaussian, Panel, Result, StateSpace, TimeSteps, check};
 
 pub(crate) use collapsed::{CollapsedFilter, Sample};
 pub(crate) use system::{Calendar, System, SystemGradient};
-
-pub(crate) const LN_2PI: f64 = 1.837_877_066_409_345_3;
 
 /// The way in which a [`KalmanFilter`] computes. All give the same result, up to rounding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -2,17 +2,14 @@
 //! name.
 
 mod curve_fit;
-mod decompose;
 mod egarch;
 mod factor;
 mod fitted;
 mod forecast;
-mod information;
 mod kalman;
 mod likelihood;
 #[cfg(feature = "serde")]
 mod saved;
-mod scatter;
 mod search;
 mod summary;
 mod two_step;
@@ -33,7 +30,7 @@ pub use likelihood::{
     PricesOfRisk, Scenario, Scenarios, TermStructure,
 };
 #[cfg(feature = "serde")]
-pub use saved::SavedModel;
+pub use saved::{SavedModel, write_atomically};
 pub use search::StandardErrors;
 pub use summary::{Estimate, FitWarning, NoStandardError, Summary};
 pub use two_step::{TwoStep, TwoStepFit};

@@ -9,8 +9,7 @@ mod term_structure;
 use std::fmt;
 use std::sync::Arc;
 
-use dtsm_core::internal::check;
-use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps};
+use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, check};
 
 use crate::search::{Coordinates, Noise, Options, Search, check_identified, search_options};
 pub use fit::Fit;

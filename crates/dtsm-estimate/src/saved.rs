@@ -1,5 +1,6 @@
 //! Estimates in a file, from which an estimator rebuilds its fit without a search.
 
+mod files;
 mod format;
 mod restore;
 
@@ -7,10 +8,11 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
-use dtsm_core::internal::{check, file_error, write_atomically};
-use dtsm_core::{Measurements, Panel, Result, TimeSteps};
+use dtsm_core::{Measurements, Panel, Result, TimeSteps, check};
 
 use crate::{FactorFit, Fit, NoArbitrageTest, NonlinearFit, Summary};
+use files::file_error;
+pub use files::write_atomically;
 
 /// The most bytes in a saved model.
 const MOST_BYTES: usize = 1 << 30;

@@ -10,9 +10,8 @@ mod options;
 
 use std::time::Instant;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Error, ErrorKind, Parameter, Result};
+use dtsm_core::{Error, ErrorKind, Parameter, Result, check};
 
 use crate::summary::{Estimate, NoStandardError, Summary};
 pub(crate) use climb::{Pace, Peak};

@@ -134,11 +134,7 @@ impl Summary {
     /// # Errors
     /// If the samples differ in length, or `restricted` has no fewer parameters or fits better.
     pub fn likelihood_ratio(&self, restricted: &Self) -> Result<ChiSquareTest> {
-        dtsm_core::internal::check::count(
-            "dates in both fits",
-            restricted.observations,
-            self.observations,
-        )?;
+        dtsm_core::check::count("dates in both fits", restricted.observations, self.observations)?;
         let restrictions = self.free_parameters.saturating_sub(restricted.free_parameters);
         ChiSquareTest::likelihood_ratio(
             restricted.log_likelihood,
@@ -190,6 +186,6 @@ pub(crate) fn write_errors(
 ) -> fmt::Result {
     write!(f, "\nmaturity  RMSE (bp)")?;
     maturities.iter().zip(rmse).try_for_each(|(&maturity, rmse)| {
-        write!(f, "\n{:>8}  {:>9.2}", dtsm_core::internal::maturity_label(maturity), rmse * 1e4)
+        write!(f, "\n{:>8}  {:>9.2}", dtsm_core::maturity_label(maturity), rmse * 1e4)
     })
 }

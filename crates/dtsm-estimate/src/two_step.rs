@@ -1,9 +1,9 @@
 use std::sync::Arc;
 
-use dtsm_core::internal::series::{add_combinations, times};
-use dtsm_core::internal::{Span, check, covariance_root};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Estimator, Gaussian, Loadings, Panel, Result, StateSpace, TimeSteps, Var};
+use dtsm_core::{Estimator, Gaussian, Loadings, Panel, Result, StateSpace, TimeSteps, Var, check};
+use dtsm_numerics::linear::{Span, covariance_root};
+use dtsm_numerics::series::{add_combinations, times};
 use dtsm_transition::Transition;
 
 use crate::CurveFitter;

@@ -4,14 +4,14 @@ mod filter;
 mod fit;
 mod objective;
 mod orthant;
-mod triangle;
 
 use std::fmt;
 use std::sync::Arc;
 
-use dtsm_core::internal::{check, run_jobs};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Measurements, NonlinearModel, Parameter, ProgressCallback, Result, limits};
+use dtsm_core::{
+    Error, Measurements, NonlinearModel, Parameter, ProgressCallback, Result, check, limits,
+};
 use dtsm_transition::Shocks;
 
 use crate::StandardErrors;
@@ -163,7 +163,7 @@ impl QuasiMaximumLikelihood {
         let placed = |start: &Vec<f64>| {
             objective.clone().value(&coordinates.values(&coordinates.locate(start)?))
         };
-        let heights = run_jobs(&starts, &ProgressCallback::default(), placed)?;
+        let heights = ProgressCallback::default().run_jobs(&starts, placed)?;
         let mut ranked =
             usable(heights.into_iter().zip(&starts).map(|(height, start)| Ok((height?, start))))?;
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -184,7 +184,7 @@ impl QuasiMaximumLikelihood {
             summary.ok_or_else(|| Error::numerical("no climb was made"))
         };
         let ranked: Vec<_> = ranked.into_iter().enumerate().collect();
-        let mut peaks = usable(run_jobs(&ranked, &self.progress, climb)?.into_iter())?;
+        let mut peaks = usable(self.progress.run_jobs(&ranked, climb)?.into_iter())?;
         peaks.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
         let evaluations = starts.len() + peaks.iter().map(|peak| peak.evaluations).sum::<usize>();
 

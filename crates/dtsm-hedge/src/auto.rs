@@ -1,9 +1,13 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{ExpPoly, Panel, Parameter, Result, TimeSteps};
 
-use crate::least_squares::{self, nothing, value_match};
-use crate::problem::Exposures;
-use crate::{Hedge, HedgeProblem, HedgeWarning, History, KeyRateMatching, Strategy};
+use crate::benchmarks::KeyRateMatching;
+use crate::hedge::{Hedge, HedgeWarning};
+use crate::history::History;
+use crate::least_squares;
+use crate::least_squares::{nothing, value_match};
+use crate::problem::{Exposures, HedgeProblem};
+use crate::strategy::Strategy;
 
 /// The half-lives, in dates, of the weights that are averaged. No one memory suits every market.
 const HALF_LIVES: [f64; 4] = [21.0, 63.0, 252.0, f64::INFINITY];

@@ -8,10 +8,13 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use dtsm_core::internal::{check, run_in_order, run_jobs};
-use dtsm_core::{CashFlows, Curve, Date, Error, Panel, ProgressCallback, Result, Sampling};
+use dtsm_core::{CashFlows, Curve, Date, Error, Panel, ProgressCallback, Result, Sampling, check};
 
-use crate::{Constraints, Hedge, HedgeProblem, History, Instrument, Position, Strategy};
+use crate::constraints::Constraints;
+use crate::hedge::{Hedge, Position};
+use crate::history::History;
+use crate::problem::{HedgeProblem, Instrument};
+use crate::strategy::Strategy;
 pub use report::{BacktestReport, ErrorStatistics, FailedWindow, Loss, StrategyReport};
 pub use target::Target;
 
@@ -168,7 +171,7 @@ impl Backtest {
             Some(whole) => strategy.estimated_on(whole),
             None => Ok(None),
         };
-        let estimated = run_jobs(&self.strategies, &ProgressCallback::default(), estimate)?;
+        let estimated = ProgressCallback::default().run_jobs(&self.strategies, estimate)?;
 
         let month = |&(date, next): &Period, held: &[Option<Hedge>]| {
             let (today, later) = (curve_near(history, date)?, curve_near(history, next)?);
@@ -214,8 +217,8 @@ impl Backtest {
         };
         let mut held = Vec::new();
         let months = match self.constraints.cost > 0.0 {
-            false => run_jobs(&periods, &self.progress, |period| month(period, &[]))?,
-            true => run_in_order(&periods, &self.progress, |period| {
+            false => self.progress.run_jobs(&periods, |period| month(period, &[]))?,
+            true => self.progress.run_in_order(&periods, |period| {
                 let month: Month = month(period, &held)?;
                 held = month
                     .outcomes

@@ -1,12 +1,14 @@
 //! The simple rules against which a model must prove itself.
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, ErrorKind, Panel, Result, SlopeAdjustedChanges};
+use dtsm_core::{Error, ErrorKind, Panel, Result, SlopeAdjustedChanges, check};
 
-use crate::least_squares::{self, Solution, nothing, value_match};
-use crate::problem::Exposures;
-use crate::{Hedge, HedgeProblem, History, Strategy};
+use crate::hedge::Hedge;
+use crate::history::History;
+use crate::least_squares;
+use crate::least_squares::{Solution, nothing, value_match};
+use crate::problem::{Exposures, HedgeProblem};
+use crate::strategy::Strategy;
 
 /// Classical immunization: match duration and value with the two instruments around the target's
 /// duration, or the nearest two if it lies beyond them all.

@@ -1,9 +1,8 @@
 use std::fmt;
 
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
 
-use crate::Instrument;
+use crate::problem::Instrument;
 
 /// What a hedge may hold, and what it costs to trade. Weights are shares of the target's value.
 ///

@@ -2,13 +2,11 @@
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Error, ErrorKind, Result};
+use dtsm_core::{Error, ErrorKind, Result, check};
 
-use crate::HedgeProblem;
 use crate::constraints::Limit;
-use crate::problem::Exposures;
+use crate::problem::{Exposures, HedgeProblem};
 
 /// An interior-point method stops about this far short of a bound.
 const SHORT_OF_BOUND: f64 = 1e-7;
@@ -162,7 +160,7 @@ impl Program<'_> {
             }
         }
         let correction =
-            dtsm_core::internal::Span::new(&free, 1e-3).solve_vector(&self.matched.net(&weights));
+            dtsm_numerics::linear::Span::new(&free, 1e-3).solve_vector(&self.matched.net(&weights));
         if correction.amax() < 10.0 * SHORT_OF_BOUND { weights + correction } else { weights }
     }
 }

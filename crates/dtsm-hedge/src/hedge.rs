@@ -1,10 +1,9 @@
 use std::fmt;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
 
-use crate::HedgeProblem;
+use crate::problem::HedgeProblem;
 
 /// A holding in one instrument.
 #[derive(Clone, Debug, PartialEq)]
@@ -180,7 +179,7 @@ impl fmt::Display for Hedge {
                 write!(
                     f,
                     "\n{:>17}  {before:>9.4}  {after:>9.4}",
-                    dtsm_core::internal::maturity_label(*maturity)
+                    dtsm_core::maturity_label(*maturity)
                 )?;
             }
         }

@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{Date, Panel, Result, Sampling};
+use dtsm_core::{Date, Panel, Result, Sampling, check};
 
 /// The share of a window's dates on which a maturity must be quoted to be kept.
 const COVERAGE: f64 = 0.75;

@@ -1,12 +1,13 @@
 use std::fmt;
 
-use dtsm_core::internal::{Span, check, covariance_root};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{CashFlows, Curve, Error, ErrorKind, FactorRisk, Result, Setting};
+use dtsm_core::{CashFlows, Curve, Error, ErrorKind, FactorRisk, Result, Setting, check};
+use dtsm_numerics::linear::{Span, covariance_root};
 
-use crate::least_squares::{self, nothing, value_match};
-use crate::problem::Exposures;
-use crate::{Hedge, HedgeProblem, HedgeWarning};
+use crate::hedge::{Hedge, HedgeWarning};
+use crate::least_squares;
+use crate::least_squares::{nothing, value_match};
+use crate::problem::{Exposures, HedgeProblem};
 
 /// What a model's hedge minimises. Theorems are those of Borup, Christensen and Hansen (2023).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

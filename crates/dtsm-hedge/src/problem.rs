@@ -1,8 +1,9 @@
-use dtsm_core::internal::{check, interpolation_matrix, maturity_label};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{CashFlows, Curve, Error, ErrorKind, Result, limits};
+use dtsm_core::{
+    CashFlows, Curve, Error, ErrorKind, Result, check, interpolation_matrix, limits, maturity_label,
+};
 
-use crate::Constraints;
+use crate::constraints::Constraints;
 
 /// A security that a hedge may hold.
 #[derive(Clone, Debug, PartialEq)]

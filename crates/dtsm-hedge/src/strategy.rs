@@ -2,7 +2,10 @@ use std::sync::Arc;
 
 use dtsm_core::{Estimator, FactorRisk, Result};
 
-use crate::{Hedge, HedgeOptions, HedgeProblem, History, Immunization};
+use crate::hedge::Hedge;
+use crate::history::History;
+use crate::immunization::{HedgeOptions, Immunization};
+use crate::problem::HedgeProblem;
 
 /// A rule that chooses a hedge from the past.
 ///

@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 /// A test whose statistic is χ² under its null hypothesis, as likelihood-ratio and Wald tests are.

@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{Result, limits};
+use dtsm_core::{Result, check, limits};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 

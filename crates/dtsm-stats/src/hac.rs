@@ -1,5 +1,4 @@
-use dtsm_core::Result;
-use dtsm_core::internal::check;
+use dtsm_core::{Result, check};
 
 /// How far the Bartlett kernel of a long-run variance reaches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

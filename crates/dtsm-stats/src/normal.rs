@@ -1,12 +1,10 @@
-use dtsm_core::Result;
-use dtsm_core::internal::check;
+use dtsm_core::{Result, check};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 /// The value below which a standard normal variable falls with this probability.
 ///
 /// # Errors
 /// If the probability is not between zero and one.
-#[doc(hidden)]
 pub fn normal_quantile(probability: f64) -> Result<f64> {
     check::probability("a probability", probability)?;
     Ok(Normal::standard().inverse_cdf(probability))

@@ -1,6 +1,6 @@
-use dtsm_core::internal::{Span, check};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
+use dtsm_numerics::linear::Span;
 
 use crate::Bandwidth;
 use crate::hac::mean;

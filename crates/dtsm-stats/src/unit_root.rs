@@ -1,7 +1,6 @@
 //! Tests whose null hypothesis is a unit root.
 
-use dtsm_core::Result;
-use dtsm_core::internal::check;
+use dtsm_core::{Result, check};
 
 use crate::{Bandwidth, Regression, normal_cdf};
 

@@ -3,10 +3,9 @@
 //! Van Loan's block exponential holds e^(+Φt), which swamps the answer when Φ is stiff. Here a
 //! Taylor series takes a step short enough to converge at once, and the step is then doubled.
 
-use dtsm_core::internal::check;
-use dtsm_core::internal::series::{add_combinations, add_multiple, add_products};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Result, Sde};
+use dtsm_core::{Error, Result, Sde, check};
+use dtsm_numerics::series::{add_combinations, add_multiple, add_products};
 
 /// The largest norm of Φ times the short step.
 const SHORT: f64 = 0.25;
@@ -15,13 +14,16 @@ const MOST_DOUBLINGS: f64 = 100.0;
 /// The three parts of a linear system, or the derivatives of a scalar with respect to them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Moments {
+    /// The constant.
     pub intercept: DVector<f64>,
+    /// The matrix that acts on the states.
     pub matrix: DMatrix<f64>,
-    /// Of the leading, stochastic states alone.
+    /// The covariance of the shocks to the leading, stochastic states alone.
     pub covariance: DMatrix<f64>,
 }
 
 impl Moments {
+    /// All zeros, for `states` states of which the first `stochastic` have shocks.
     pub fn zeros(states: usize, stochastic: usize) -> Self {
         Self {
             intercept: DVector::zeros(states),
@@ -62,7 +64,8 @@ impl Moments {
     }
 }
 
-/// An exact step, with what its derivative needs.
+/// The exact step of dx = (c − Φx)dt + Σ dW, with what its derivative needs. For the step alone,
+/// use [`Transition`](crate::Transition).
 #[derive(Clone, Debug)]
 pub struct ExactStep {
     /// The short step h.
@@ -81,9 +84,10 @@ impl ExactStep {
     /// The step over `years`, where only the first `stochastic` states have any variance.
     ///
     /// # Errors
-    /// If the time is negative or not finite, or the step overflows.
+    /// If the time is negative or not finite, there are fewer states than that, or the step overflows.
     pub fn new(sde: &Sde, stochastic: usize, years: f64) -> Result<Self> {
         check::years("a time step", years)?;
+        check::at_most("stochastic states", stochastic, sde.states())?;
         let norm = operator_norm_bound(sde.mean_reversion()) * years;
         let doublings = (norm / SHORT).log2().ceil().max(0.0);
         if doublings > MOST_DOUBLINGS {

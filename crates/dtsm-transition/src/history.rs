@@ -1,6 +1,5 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Date, Error, Frequency, Panel, Result, StateSpace, limits};
+use dtsm_core::{Date, Error, Frequency, Panel, Result, StateSpace, check, limits};
 
 use crate::{Shocks, Transition};
 

@@ -13,22 +13,14 @@
 //! # Ok::<(), dtsm_core::Error>(())
 //! ```
 
-#[allow(missing_docs)]
 mod exact;
 mod history;
 mod simulate;
 mod square_root;
-mod stationary;
 mod transition;
 
+pub use exact::{ExactStep, Moments};
 pub use history::Simulation;
 pub use simulate::Shocks;
 pub use square_root::{SquareRootProcess, SquareRootStep};
 pub use transition::Transition;
-
-/// The pieces through which `dtsm-estimate` differentiates. They are not part of the API.
-#[doc(hidden)]
-pub mod internal {
-    pub use crate::exact::{ExactStep, Moments};
-    pub use crate::stationary::Lyapunov;
-}

@@ -1,6 +1,6 @@
-use dtsm_core::internal::{check, covariance_root};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Gaussian, Result, limits};
+use dtsm_core::{Gaussian, Result, check, limits};
+use dtsm_numerics::linear::covariance_root;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;

@@ -1,6 +1,5 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Gaussian, Result, Sde, limits};
+use dtsm_core::{Error, Gaussian, Result, Sde, check, limits};
 use rand::RngExt;
 use rand_distr::{Gamma, Poisson};
 

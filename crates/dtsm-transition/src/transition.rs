@@ -1,9 +1,8 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Dynamics, Error, Gaussian, Result, Sde, Var, limits};
+use dtsm_core::{Dynamics, Error, Gaussian, Result, Sde, Var, check, limits};
+use dtsm_numerics::linear::Lyapunov;
 
 use crate::exact::{ExactStep, Moments, symmetric_part};
-use crate::stationary::Lyapunov;
 
 /// One step of a linear system: x′ = d + Fx + v, where v is normal with covariance Q.
 #[derive(Clone, Debug, PartialEq)]

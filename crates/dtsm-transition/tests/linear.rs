@@ -1,9 +1,9 @@
 //! Linear transitions against high-precision values, closed forms and their own laws.
 
 use approx::assert_relative_eq;
-use dtsm_core::internal::covariance_root;
-use dtsm_core::nalgebra::{self, DMatrix, DVector, dmatrix, dvector};
-use dtsm_core::{ErrorKind, Sde};
+use dtsm_core::nalgebra::{DMatrix, DVector, dmatrix, dvector};
+use dtsm_core::{ErrorKind, Sde, nalgebra};
+use dtsm_numerics::linear::covariance_root;
 use dtsm_transition::{Shocks, Transition};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

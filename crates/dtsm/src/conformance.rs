@@ -1,8 +1,8 @@
-use dtsm_core::internal::{check, covariance_root};
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Error, ErrorKind, GaussianModel, Panel, Result};
+use dtsm_core::{Error, ErrorKind, GaussianModel, Panel, Result, check};
 use dtsm_curves::AffinePricing;
 use dtsm_estimate::{MaximumLikelihood, Measure, TermStructure};
+use dtsm_numerics::linear::covariance_root;
 use dtsm_transition::Transition;
 
 /// The starts near which a model is tried.

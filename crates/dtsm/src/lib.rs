@@ -34,13 +34,15 @@ pub use dtsm_core::{
     FactorRisk, ForwardBasis, Frequency, Gaussian, GaussianModel, Loadings, Measurements,
     NoiseFloor, NonlinearModel, NonlinearStateSpace, Panel, Parameter, Payment, Progress,
     ProgressCallback, Result, Sampling, Scalar, Sde, Setting, SlopeAdjustedChanges, Start,
-    StateSpace, Step, Term, TimeSteps, Var, limits, nalgebra, unpack,
+    StateSpace, Step, Term, TimeSteps, Var, check, interpolation_matrix, limits, maturity_label,
+    nalgebra, unpack,
 };
 pub use dtsm_curves as curves;
 #[cfg(feature = "files")]
 pub use dtsm_data as data;
 pub use dtsm_estimate as estimate;
 pub use dtsm_hedge as hedge;
+pub use dtsm_numerics as numerics;
 pub use dtsm_stats as stats;
 pub use dtsm_transition as transition;
 #[cfg(feature = "files")]

@@ -9,7 +9,7 @@ use dtsm::data::{BondRow, Market, Points, QuoteKind, parse_maturity};
 use dtsm::estimate::{CurveFitter, FittedHistory, PriceQuote, PriceWeights, YieldQuote};
 use dtsm::record::CurvesRecord;
 use dtsm::{BondConventions, Date, Error, Panel, PricedBond, Result};
-use dtsm_core::internal::counted;
+use dtsm_core::counted;
 
 use crate::input::{Input, choices, maybe};
 use crate::output::{Output, note, warn, with_progress};

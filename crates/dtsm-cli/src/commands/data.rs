@@ -2,7 +2,7 @@ use std::fmt::Write;
 
 use dtsm::record::PanelRecord;
 use dtsm::{Panel, Result};
-use dtsm_core::internal::maturity_label;
+use dtsm_core::maturity_label;
 
 use crate::Global;
 use crate::input::Input;

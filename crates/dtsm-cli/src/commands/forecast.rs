@@ -5,14 +5,14 @@ use dtsm::catalogue::{Ability, Model, ModelFit, Settings};
 use dtsm::estimate::ForecastEvaluation;
 use dtsm::record::{EvaluationRecord, ForecastRecord};
 use dtsm::{Date, Error, Estimator, Panel, Result};
-use dtsm_core::internal::maturity_label;
+use dtsm_core::maturity_label;
 
-use crate::Global;
 use crate::input::Input;
 use crate::loaded::Loaded;
-use crate::names::{self, CATALOGUE};
+use crate::names::CATALOGUE;
 use crate::output::{Output, labelled, warn_of, with_progress};
-use crate::specification::{self, Specification};
+use crate::specification::Specification;
+use crate::{Global, names, specification};
 
 /// Forecast yields with intervals, or test forecasts against a random walk
 #[derive(Debug, clap::Args)]

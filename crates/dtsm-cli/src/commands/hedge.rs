@@ -5,15 +5,14 @@ use dtsm::data::parse_maturity;
 use dtsm::hedge::{HedgeProblem, History, Instrument, Strategy};
 use dtsm::record::HedgeRecord;
 use dtsm::{BondConventions, Date, Panel, Result};
-use dtsm_core::internal::counted;
+use dtsm_core::counted;
 
 use super::hedging::Hedging;
-use crate::Global;
 use crate::input::{Input, source};
 use crate::loaded::Loaded;
-use crate::names;
 use crate::output::{Output, labelled, note, warn};
-use crate::values::{self, Fixed};
+use crate::values::Fixed;
+use crate::{Global, names, values};
 
 /// Hedge cash flows on the last date
 #[derive(Debug, clap::Args)]

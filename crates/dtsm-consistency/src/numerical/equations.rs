@@ -1,9 +1,8 @@
 //! The functions of maturity that a shape must span at one state.
 
-use dtsm_core::internal::check;
-use dtsm_core::internal::derivative::{VectorFunction, curvature_along, linearize};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Result, Scalar, limits};
+use dtsm_core::{Result, Scalar, check, limits};
+use dtsm_numerics::derivative::{VectorFunction, curvature_along, linearize};
 
 use crate::{CurveShape, Dtsm};
 
@@ -25,6 +24,8 @@ struct Yields<'a, S> {
 }
 
 impl<S: CurveShape> VectorFunction for Yields<'_, S> {
+    type Error = dtsm_core::Error;
+
     fn evaluate<T: Scalar>(&self, point: &[T]) -> Result<Vec<T>> {
         let (state, shift) = point.split_at(point.len() - 1);
         self.maturities

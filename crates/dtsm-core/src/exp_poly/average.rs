@@ -1,10 +1,11 @@
 //! From forward rates to yields.
 
+use dtsm_numerics::Scalar;
+use dtsm_numerics::derivative::order;
 use nalgebra::DMatrix;
 
 use super::moments::{Exponentials, Moments};
 use super::{ExpPoly, Term};
-use crate::Scalar;
 
 impl<T: Scalar> ExpPoly<T> {
     /// The mean over zero to a maturity, which turns a forward rate into a yield. It is accurate
@@ -20,11 +21,11 @@ impl<T: Scalar> ExpPoly<T> {
             };
             let x = term.decay * maturity;
             let Moments { at_zero, values } =
-                Moments::new(term.power, x.value(), T::ORDER, &mut Exponentials::default());
+                Moments::new(term.power, x.value(), order::<T>(), &mut Exponentials::default());
             if at_zero != 0.0 {
                 limit += scale * at_zero;
             }
-            rest += scale * x.chain(values[0], -values[1], values[2]);
+            rest += scale * x.apply(values[0], -values[1], values[2]);
         }
         limit + rest
     }
@@ -39,13 +40,13 @@ impl<T: Scalar> ExpPoly<T> {
                 for Term { coefficient, power, decay } in &function.terms {
                     let scale = (0..*power).fold(1.0, |scale, _| scale * maturity);
                     let Moments { at_zero, values } =
-                        Moments::new(*power, decay.value() * maturity, T::ORDER, &mut known);
+                        Moments::new(*power, decay.value() * maturity, order::<T>(), &mut known);
                     if at_zero != 0.0 {
                         *limit.get_or_insert(T::zero()) += *coefficient * (scale * at_zero);
                     }
                     let slope = scale * maturity;
                     *sum += *coefficient
-                        * decay.chain(
+                        * decay.apply(
                             scale * values[0],
                             -slope * values[1],
                             slope * maturity * values[2],

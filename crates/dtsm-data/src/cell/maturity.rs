@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
 
 use super::{Token, mentions, tokens, words};
 

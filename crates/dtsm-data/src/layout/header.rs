@@ -1,7 +1,6 @@
 //! The maturities that a table's headers give its columns.
 
-use dtsm_core::internal::check;
-use dtsm_core::{Result, Setting};
+use dtsm_core::{Result, Setting, check};
 
 use crate::ambiguous;
 use crate::cell::{maturity, number};

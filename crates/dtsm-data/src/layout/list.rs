@@ -115,7 +115,7 @@ pub(crate) fn maturities(
     let read = |&row: &usize| {
         let text = grid.cell(row, column);
         let years = known.entry(text).or_insert_with(|| match bare(row) {
-            Some(number) => dtsm_core::internal::check::years("a maturity", number / per_year)
+            Some(number) => dtsm_core::check::years("a maturity", number / per_year)
                 .map(|()| snap(number / per_year)),
             None => maturity::parse_maturity(text).or_else(|error| {
                 maturity::named_in(text)

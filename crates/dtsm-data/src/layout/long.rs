@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use dtsm_core::internal::check;
-use dtsm_core::{Result, limits};
+use dtsm_core::{Result, check, limits};
 
 use super::header::MATURITY;
 use super::kind::{self, Content};

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Result, Setting};
+use dtsm_core::{Error, Result, Setting, check};
 
 use super::header::Headers;
 use super::kind::{self, Content};

@@ -1,13 +1,12 @@
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
 
 use super::{Reader, several_sheets};
 use crate::cell::date;
 use crate::grid::Grid;
 use crate::layout::kind::{self, Content};
-use crate::layout::wide::Dated;
-use crate::layout::{self, Table, long, units, wide};
-use crate::{QuoteKind, Quotes, Source, Units};
+use crate::layout::wide::{self, Dated};
+use crate::layout::{Table, long, units};
+use crate::{QuoteKind, Quotes, Source, Units, layout};
 
 impl Reader {
     /// Reads histories of rates, and joins them on date.

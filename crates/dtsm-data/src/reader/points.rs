@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
 
 use super::Reader;
 use crate::cell::maturity;
@@ -7,8 +6,8 @@ use crate::grid::Grid;
 use crate::layout::header::MATURITY;
 use crate::layout::kind::{self, Content};
 use crate::layout::list::{self, Names, RATE};
-use crate::layout::{self, check_widths, units};
-use crate::{QuoteKind, Source, Units};
+use crate::layout::{check_widths, units};
+use crate::{QuoteKind, Source, Units, layout};
 
 /// One curve's rates, as decimals but otherwise as quoted.
 #[derive(Clone, Debug, PartialEq)]

@@ -2,8 +2,7 @@ use std::io::{Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, Reader, Sheets};
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
 
 use super::decode;
 use crate::grid::Grid;

@@ -76,7 +76,7 @@ impl Decays {
                 axes.push(axis);
             }
         }
-        dtsm_core::internal::check::at_most("free decays", axes.len(), 6)?;
+        dtsm_core::check::at_most("free decays", axes.len(), 6)?;
         Ok(Self { parameters, axes })
     }
 

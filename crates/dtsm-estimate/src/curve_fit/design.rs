@@ -2,9 +2,9 @@
 
 use dtsm_core::Result;
 use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_numerics::series::dot;
 
 use crate::factor::AnyLoadings;
-use dtsm_core::internal::series::dot;
 
 /// Curves that are observed in the same way: each observation is a weighted sum of the yields at
 /// some of the problem's maturities.
@@ -156,7 +156,7 @@ impl Problem<'_> {
             residuals.extend_from_slice(rest.as_slice());
         }
         let objective = dot(&residuals, &residuals);
-        dtsm_core::internal::check::no_overflow(
+        dtsm_core::check::no_overflow(
             "a curve's fit",
             coefficients.iter().flatten().chain([&objective]),
         )?;

@@ -1,9 +1,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Curve, Result};
+use dtsm_core::{Curve, Result, check};
 
 use crate::factor::AnyLoadings;
 

@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{CashFlows, Error, Result};
+use dtsm_core::{CashFlows, Error, Result, check};
 
 use super::quotes::{Linear, Quoted};
 
@@ -16,7 +15,6 @@ pub enum PriceWeights {
 
 impl PriceWeights {
     /// The factor by which a security's error in price is multiplied.
-    #[doc(hidden)]
     pub fn of(self, quote: &PriceQuote) -> f64 {
         match self {
             Self::InverseDuration => {

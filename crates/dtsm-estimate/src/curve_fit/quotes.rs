@@ -1,8 +1,7 @@
 //! What a curve is fitted to.
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Panel, Result};
+use dtsm_core::{Panel, Result, check};
 
 use super::design::Group;
 

@@ -1,8 +1,7 @@
 //! The rounds of least squares that take quotes to curves.
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Error, Parameter, Result};
+use dtsm_core::{Error, Parameter, Result, check};
 
 use super::decays::Decays;
 use super::design::{Group, LEAST_RIDGE, Problem, Solution};

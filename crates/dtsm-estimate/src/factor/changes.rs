@@ -1,9 +1,11 @@
 use std::sync::Arc;
 
-use dtsm_core::SlopeAdjustedChanges;
-use dtsm_core::internal::Span;
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Error, Estimator, FactorRisk, Loadings, Panel, Parameter, Result};
+use dtsm_core::{
+    Error, Estimator, FactorRisk, Loadings, Panel, Parameter, Result, SlopeAdjustedChanges,
+};
+use dtsm_numerics::linear::Span;
+use dtsm_numerics::normal::precision;
 use dtsm_stats::ChiSquareTest;
 
 use super::concentrated::{self, Structure};
@@ -13,7 +15,6 @@ use super::hjm::{Changes, Discretization, Hjm};
 use super::observations::Observations;
 use super::shape::AnyLoadings;
 use crate::Summary;
-use crate::information::precision;
 use crate::search::{Coordinates, Options, Search, search_options};
 
 const CLIMBS: usize = 4;

@@ -3,16 +3,15 @@
 
 use std::sync::Arc;
 
-use dtsm_core::internal::Span;
-use dtsm_core::internal::series::{times, tr_times};
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, Parameter, Result};
+use dtsm_numerics::linear::Span;
+use dtsm_numerics::normal::{Tangent, information, precision, whiten_rows};
+use dtsm_numerics::series::{times, tr_times};
 
 use super::fit::{FactorFit, Factors};
 use super::observations::Observations;
 use super::shape::AnyLoadings;
-use crate::information::{Tangent, information, precision};
-use crate::scatter::whiten_rows;
 use crate::search::{Coordinates, Objective, Options, Search};
 
 const CLIMBS: usize = 4;
@@ -57,7 +56,7 @@ fn leading(
     factors: usize,
 ) -> Result<(DMatrix<f64>, DVector<f64>)> {
     let moments = tr_times(rows, rows) / count;
-    dtsm_core::internal::check::no_overflow("the whitened covariance", &moments)?;
+    dtsm_core::check::no_overflow("the whitened covariance", &moments)?;
     let eigen = moments.try_symmetric_eigen(f64::EPSILON, 100 * rows.ncols());
     let eigen = eigen.ok_or_else(|| Error::numerical("an eigenproblem did not converge"))?;
     let mut order: Vec<usize> = (0..rows.ncols()).collect();

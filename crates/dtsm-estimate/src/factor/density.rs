@@ -1,12 +1,11 @@
 //! The normal density with covariance LL′ + diag(σ²), summed over a sample.
 
-use dtsm_core::internal::series::{add_combinations, times, tr_times};
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, Result};
+use dtsm_numerics::normal::{LN_2PI, whiten_rows};
+use dtsm_numerics::series::{add_combinations, times, tr_times};
 
 use super::observations::Observations;
-use crate::kalman::LN_2PI;
-use crate::scatter::whiten_rows;
 
 /// The log-likelihood and its derivatives.
 pub(super) struct Density {

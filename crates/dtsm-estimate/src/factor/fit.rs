@@ -1,14 +1,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use dtsm_core::internal::{Span, check, interpolation_matrix};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Date, FactorRisk, Gaussian, Panel, Result};
+use dtsm_core::{Date, FactorRisk, Gaussian, Panel, Result, check, interpolation_matrix};
+use dtsm_numerics::linear::Span;
+use dtsm_numerics::normal::{Scatter, whiten_rows};
 use dtsm_stats::ChiSquareTest;
 
 use super::observations::Observations;
 use super::shape::AnyLoadings;
-use crate::scatter::{Scatter, whiten_rows};
 use crate::summary::{Summary, write_errors};
 
 /// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.

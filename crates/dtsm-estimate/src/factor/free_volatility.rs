@@ -1,6 +1,5 @@
-use dtsm_core::internal::{interpolation_matrix, maturity_label};
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Loadings, Parameter, Result, Scalar};
+use dtsm_core::{Loadings, Parameter, Result, Scalar, interpolation_matrix, maturity_label};
 
 /// A free volatility at each maturity of a panel.
 pub(super) struct FreeVolatility {

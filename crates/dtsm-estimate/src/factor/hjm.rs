@@ -6,12 +6,12 @@
 //! model, whatever the volatility; Euler's form is the rule with its one node at zero.
 
 use dtsm_core::Result;
-use dtsm_core::internal::gauss_legendre;
 use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_numerics::gauss_legendre;
+use dtsm_numerics::normal::{Tangent, information, precision};
 
 use super::observations::Observations;
 use super::shape::AnyLoadings;
-use crate::information::{Tangent, information, precision};
 use crate::search::Objective;
 
 /// How the change over one period is derived from the model in continuous time.

@@ -1,8 +1,7 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Date, NoiseFloor, Panel, Result, SlopeAdjustedChanges};
+use dtsm_core::{Date, NoiseFloor, Panel, Result, SlopeAdjustedChanges, check};
+use dtsm_numerics::normal::Scatter;
 
-use crate::scatter::Scatter;
 use crate::search::Noise;
 
 pub(crate) const FLOOR: NoiseFloor = NoiseFloor::ShareOfVariance(1e-4);
@@ -76,7 +75,7 @@ impl Observations {
 
     /// The size of each maturity's residual from a regression on these loadings.
     pub(super) fn residual_noise(&self, loadings: &DMatrix<f64>) -> Vec<f64> {
-        let span = dtsm_core::internal::Span::new(loadings, 1e-10);
+        let span = dtsm_numerics::linear::Span::new(loadings, 1e-10);
         let (residual, variances) =
             (span.residual(&self.scatter.root.transpose()), self.scatter.variances());
         let noise = |i: usize| {

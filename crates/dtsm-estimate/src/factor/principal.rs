@@ -1,6 +1,6 @@
-use dtsm_core::internal::Span;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, Panel, Result};
+use dtsm_numerics::linear::Span;
 
 use super::observations::Observations;
 
@@ -24,7 +24,7 @@ impl PrincipalFactors {
     pub fn new(panel: &Panel) -> Result<Self> {
         let data = Observations::levels(panel, super::observations::FLOOR)?;
         let size = data.maturities.len();
-        dtsm_core::internal::check::at_least("maturities", size, 2)?;
+        dtsm_core::check::at_least("maturities", size, 2)?;
         let mut root = data.scatter.root;
         root.column_iter_mut().for_each(|mut column| _ = column.normalize_mut());
         let unexplained = |j: usize| {
@@ -55,7 +55,7 @@ impl PrincipalFactors {
     /// # Errors
     /// If the share is not between zero and one.
     pub fn factors_explaining(&self, share: f64) -> Result<usize> {
-        dtsm_core::internal::check::probability("the share", share)?;
+        dtsm_core::check::probability("the share", share)?;
         let short =
             |count: &usize| self.eigenvalues.rows(0, *count).sum() < share * self.eigenvalues.sum();
         Ok((0..self.loadings.ncols()).take_while(short).count())

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use dtsm_core::internal::check;
-use dtsm_core::internal::derivative::{VectorFunction, linearize};
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Loadings, Parameter, Result, Scalar, limits};
+use dtsm_core::{Loadings, Parameter, Result, Scalar, check, limits};
+use dtsm_numerics::derivative::{VectorFunction, linearize};
 
 use crate::likelihood::blame;
 
@@ -77,6 +76,8 @@ impl<L: Loadings> Table<'_, L> {
 }
 
 impl<L: Loadings> VectorFunction for Table<'_, L> {
+    type Error = dtsm_core::Error;
+
     fn evaluate<T: Scalar>(&self, values: &[T]) -> Result<Vec<T>> {
         Ok(self.checked(values)?.data.into())
     }

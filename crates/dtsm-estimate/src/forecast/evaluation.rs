@@ -1,5 +1,4 @@
-use dtsm_core::internal::{check, run_jobs};
-use dtsm_core::{Date, Error, Estimator, Panel, ProgressCallback, Result, TimeSteps};
+use dtsm_core::{Date, Error, Estimator, Panel, ProgressCallback, Result, TimeSteps, check};
 use dtsm_stats::{Bandwidth, DieboldMariano};
 
 use super::Forecaster;
@@ -115,9 +114,8 @@ impl ForecastEvaluation {
                 error.context(format_args!("the window ending {}", history.dates()[*origin]))
             })
         };
-        let windows = run_jobs(&origins, &self.progress, in_window)?
-            .into_iter()
-            .collect::<Result<Vec<_>>>()?;
+        let windows =
+            self.progress.run_jobs(&origins, in_window)?.into_iter().collect::<Result<Vec<_>>>()?;
         let horizon = |(index, &steps): (usize, &usize)| {
             summarize(
                 steps,

@@ -15,10 +15,11 @@ mod sample;
 mod small;
 
 use dtsm_core::Result;
-use dtsm_core::internal::series::{self, add_combinations, add_products};
 use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_numerics::normal::LN_2PI;
+use dtsm_numerics::series::{self, add_combinations, add_products};
 
-use super::{LN_2PI, System, best_start};
+use super::{System, best_start};
 use collapse::Collapse;
 use paths::mean_path;
 use recursion::Recursion;

@@ -3,8 +3,9 @@
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Gaussian, Result};
+use dtsm_numerics::normal::LN_2PI;
 
-use super::{Innovations, LN_2PI, Run};
+use super::{Innovations, Run};
 
 #[derive(Clone)]
 struct State {

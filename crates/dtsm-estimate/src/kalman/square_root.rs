@@ -6,15 +6,17 @@
 //! [ 0   FS  √Q ]  -->  [ K√Γ  S′ ]
 //! ```
 
-use dtsm_core::internal::covariance_root;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, Result};
+use dtsm_numerics::linear::covariance_root;
+use dtsm_numerics::normal::LN_2PI;
 
-use super::{Innovations, LN_2PI, Run};
+use super::{Innovations, Run};
 
 pub(super) fn innovations(run: &Run) -> Result<Innovations> {
     let (space, states) = (run.system.space, run.start.len());
-    let padded_root = |covariance| Ok(covariance_root(covariance)?.resize(states, states, 0.0));
+    let padded_root =
+        |covariance| -> Result<_> { Ok(covariance_root(covariance)?.resize(states, states, 0.0)) };
     let steps =
         (0..run.system.step_count()).map(|step| padded_root(&run.system.step(step).covariance));
     let shock_roots = steps.collect::<Result<Vec<_>>>()?;

@@ -1,9 +1,9 @@
 //! A state space made discrete on a panel's dates, and the way back for derivatives.
 
-use dtsm_core::internal::{check, covariance_root};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Dynamics, Error, Panel, Result, Start, StateSpace, TimeSteps, limits};
-use dtsm_transition::internal::{ExactStep, Lyapunov, Moments};
+use dtsm_core::{Dynamics, Error, Panel, Result, Start, StateSpace, TimeSteps, check, limits};
+use dtsm_numerics::linear::{Lyapunov, covariance_root};
+use dtsm_transition::{ExactStep, Moments};
 
 /// One period of a filter.
 #[derive(Clone, Copy, Debug)]

@@ -1,9 +1,10 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Dynamics, Error, FactorRisk, Frequency, Gaussian, Panel, Result, TimeSteps};
+use dtsm_core::{
+    Dynamics, Error, FactorRisk, Frequency, Gaussian, Panel, Result, TimeSteps, check,
+};
 use dtsm_transition::Transition;
 
 use super::TermStructure;
@@ -155,9 +156,8 @@ impl Fit {
     /// If the horizon or a maturity is negative or not finite, or the forecast overflows.
     pub fn forecast_at(&self, years: f64, maturities: &[f64]) -> Result<Forecast> {
         let state = self.transition(years)?.advance(self.filtered()?.last())?;
-        let noise =
-            dtsm_core::internal::interpolation_matrix(self.history.maturities(), maturities)?
-                * DVector::from_row_slice(self.filter.noise());
+        let noise = dtsm_core::interpolation_matrix(self.history.maturities(), maturities)?
+            * DVector::from_row_slice(self.filter.noise());
         Forecast::of(&self.structure.state_space(maturities)?, &state, maturities, &noise)
     }
 

@@ -3,12 +3,12 @@
 use std::cell::OnceCell;
 use std::fmt;
 
-use dtsm_core::internal::check;
-use dtsm_core::internal::derivative::{VectorFunction, linearize};
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{
     Error, ErrorKind, GaussianModel, Panel, Parameter, Result, Scalar, Sde, Start, StateSpace,
+    check,
 };
+use dtsm_numerics::derivative::{VectorFunction, linearize};
 
 /// A state space, and the derivative of each of its [`entries`] (in rows) by each parameter.
 pub(crate) struct Linearized {
@@ -133,6 +133,8 @@ struct Entries<'a, M> {
 }
 
 impl<M: GaussianModel> VectorFunction for Entries<'_, M> {
+    type Error = dtsm_core::Error;
+
     fn evaluate<T: Scalar>(&self, values: &[T]) -> Result<Vec<T>> {
         let mapped = self
             .constrained

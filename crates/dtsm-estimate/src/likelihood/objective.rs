@@ -3,10 +3,12 @@ mod information;
 use std::fmt;
 use std::sync::Arc;
 
-use dtsm_core::internal::series::add_products;
-use dtsm_core::internal::{Span, check, maturity_label};
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Error, ErrorKind, Panel, Parameter, Result, Start, StateSpace, TimeSteps};
+use dtsm_core::{
+    Error, ErrorKind, Panel, Parameter, Result, Start, StateSpace, TimeSteps, check, maturity_label,
+};
+use dtsm_numerics::linear::Span;
+use dtsm_numerics::series::add_products;
 
 use super::model::{AnyModel, Linearized, entries};
 use crate::kalman::{Calendar, CollapsedFilter, KalmanFilter, Sample, System};

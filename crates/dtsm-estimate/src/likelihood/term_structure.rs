@@ -4,9 +4,9 @@ mod scenarios;
 
 use std::sync::Arc;
 
-use dtsm_core::internal::{Span, check};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Dynamics, Error, GaussianModel, Result, Sde, StateSpace};
+use dtsm_core::{Dynamics, Error, GaussianModel, Result, Sde, StateSpace, check};
+use dtsm_numerics::linear::Span;
 use dtsm_transition::Transition;
 
 use super::model::AnyModel;

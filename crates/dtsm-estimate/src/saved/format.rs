@@ -3,8 +3,7 @@
 
 use std::time::Duration;
 
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Measurements, Panel, Result, TimeSteps};
+use dtsm_core::{Error, Measurements, Panel, Result, TimeSteps, check};
 use dtsm_stats::ChiSquareTest;
 use serde::{Deserialize, Serialize};
 

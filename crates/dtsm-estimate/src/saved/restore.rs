@@ -1,7 +1,6 @@
 //! From saved estimates back to a fit.
 
-use dtsm_core::internal::check;
-use dtsm_core::{Error, Parameter, Result};
+use dtsm_core::{Error, Parameter, Result, check};
 
 use super::{Kind, SavedModel};
 use crate::factor::{FLOOR, Observations};

@@ -1,6 +1,5 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Error, ErrorKind, Parameter, Result, limits};
+use dtsm_core::{Error, ErrorKind, Parameter, Result, check, limits};
 
 use super::{Noise, Options};
 

@@ -1,10 +1,10 @@
 //! The quadratic model of an objective: its update, and its best step inside a box.
 
-use dtsm_core::internal::series::{add_combinations, add_products};
 use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_numerics::linear::solve_definite;
+use dtsm_numerics::series::{add_combinations, add_products};
 
 use super::Coordinates;
-use crate::decompose::solve_definite;
 
 /// The longest step in a logarithm.
 const REACH: f64 = 1.5;

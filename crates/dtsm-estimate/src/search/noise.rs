@@ -1,5 +1,4 @@
-use dtsm_core::internal::{check, maturity_label};
-use dtsm_core::{Error, NoiseFloor, Parameter, Result};
+use dtsm_core::{Error, NoiseFloor, Parameter, Result, check, maturity_label};
 
 /// The standard deviations of measurement noise, as parameters.
 #[derive(Clone, Debug)]

@@ -9,13 +9,14 @@
 //! by many times the noise across the prediction's width. So a first, linear update finds where
 //! the state is, and the sigma points that count are drawn there.
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Gaussian, Measurements, NonlinearStateSpace, Result, TimeSteps, limits};
+use dtsm_core::{
+    Error, Gaussian, Measurements, NonlinearStateSpace, Result, TimeSteps, check, limits,
+};
+use dtsm_numerics::linear::{absorb, factorize};
+use dtsm_numerics::normal::LN_2PI;
 
 use super::orthant::Orthant;
-use super::triangle::{absorb, factorize};
-use crate::kalman::LN_2PI;
 
 /// The reach of the points that give a tangent, as a share of that of the sigma points.
 const TANGENT: f64 = 0.02;

@@ -1,8 +1,7 @@
 use std::fmt;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Measurements, NonlinearModel, NonlinearStateSpace, Panel, Result};
+use dtsm_core::{Measurements, NonlinearModel, NonlinearStateSpace, Panel, Result, check};
 
 use super::filter::{Cell, Filter, Series};
 use crate::{StatePath, Summary};
@@ -143,7 +142,7 @@ impl fmt::Display for NonlinearFit {
             write!(
                 f,
                 "\n{:>8}{}",
-                dtsm_core::internal::maturity_label(maturity),
+                dtsm_core::maturity_label(maturity),
                 self.run.rmse.iter().map(cell).collect::<String>()
             )?;
         }

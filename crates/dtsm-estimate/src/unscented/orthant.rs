@@ -4,8 +4,7 @@
 //! x is not. Murty's (1974) rule finds which coordinates are held at zero.
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-
-use super::triangle::factorize;
+use dtsm_numerics::linear::factorize;
 
 /// Rounding could make the rule cycle, so it stops after this many changes for each coordinate.
 const PATIENCE: usize = 20;

@@ -4,7 +4,7 @@ use dtsm_core::{Date, Error};
 use dtsm_stats::{Bandwidth, ConfidenceSet, DieboldMariano, Membership};
 
 use super::Month;
-use crate::{Hedge, HedgeWarning};
+use crate::hedge::{Hedge, HedgeWarning};
 
 /// The size of monthly errors, as shares of the target's value.
 #[derive(Clone, Copy, Debug, PartialEq)]

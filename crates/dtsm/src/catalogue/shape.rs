@@ -16,7 +16,7 @@ pub(super) fn functions(basis: &impl ForwardBasis) -> Result<Vec<ExpPoly>> {
     let parameters = basis.basis_parameters();
     let is_decay = |parameter: &Parameter| parameter.name().starts_with("decay");
     let count = parameters.iter().filter(|parameter| is_decay(parameter)).count();
-    dtsm_core::internal::check::at_most("decays", count, DECAYS.len())?;
+    dtsm_core::check::at_most("decays", count, DECAYS.len())?;
     let mut decays = DECAYS.iter().map(|decay| decay.1);
     let value = |parameter| if is_decay(parameter) { decays.next() } else { Some(VOLATILITY) };
     basis.basis(&parameters.iter().filter_map(value).collect::<Vec<_>>())

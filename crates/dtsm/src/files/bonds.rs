@@ -181,7 +181,7 @@ impl BondConventions {
             let (date, bond) = self.price(row, price).map_err(|error| error.context(&row.name))?;
             dates.entry(date).or_default().push(bond);
         }
-        dtsm_core::internal::check::at_least("bonds with a price", dates.len(), 1)?;
+        dtsm_core::check::at_least("bonds with a price", dates.len(), 1)?;
         if dates.len() > 1 && self.settlement.is_some() {
             return Err(Error::invalid_input("quotes of several dates cannot settle on one")
                 .settled_by(Setting::SettlementDays));

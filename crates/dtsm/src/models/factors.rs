@@ -3,9 +3,8 @@
 mod stable;
 mod starts;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Loadings, Parameter, Result, Scalar, limits};
+use dtsm_core::{Loadings, Parameter, Result, Scalar, check, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Time {

@@ -1,10 +1,9 @@
 use std::fmt;
 
 use dtsm_consistency::ConsistentFamily;
-use dtsm_core::internal::check;
 use dtsm_core::{
     Error, ExpPoly, ForwardBasis, GaussianModel, NoiseFloor, Panel, Parameter, Result, Scalar, Sde,
-    StateSpace,
+    StateSpace, check,
 };
 use dtsm_estimate::{ChangeAnalysis, FactorAnalysis};
 

@@ -1,6 +1,5 @@
 use dtsm_consistency::Dtsm;
-use dtsm_core::internal::check;
-use dtsm_core::{Error, ExpPoly, ForwardBasis, Parameter, Result, Scalar};
+use dtsm_core::{Error, ExpPoly, ForwardBasis, Parameter, Result, Scalar, check};
 use dtsm_estimate::{ChangeAnalysis, Discretization};
 
 /// The HJM volatilities of Hansen (2020), section 3.2.3, in forward rates. Each shock is a level

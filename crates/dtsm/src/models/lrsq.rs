@@ -2,9 +2,10 @@ mod bonds;
 mod economy;
 mod forecasts;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Error, Measurements, NonlinearModel, NonlinearStateSpace, Parameter, Result};
+use dtsm_core::{
+    Error, Measurements, NonlinearModel, NonlinearStateSpace, Parameter, Result, check,
+};
 
 pub use economy::LrsqEconomy;
 pub use forecasts::VolatilityForecast;

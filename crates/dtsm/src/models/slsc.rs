@@ -1,8 +1,7 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{
     ExpPoly, ForwardBasis, GaussianModel, Loadings, NoiseFloor, Parameter, Result, Scalar, Sde,
-    Start, StateSpace, unpack,
+    Start, StateSpace, check, unpack,
 };
 use dtsm_curves::SlscShape;
 use dtsm_estimate::ChangeAnalysis;

@@ -1,6 +1,5 @@
-use dtsm_core::internal::maturity_label;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Date, Panel, Result};
+use dtsm_core::{Date, Panel, Result, maturity_label};
 
 use super::chart::{Chart, Line, year};
 use super::page::{Origin, Page, number};

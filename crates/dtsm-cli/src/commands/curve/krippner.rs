@@ -5,7 +5,7 @@ use dtsm::models::{KrippnerCurve, KrippnerFit};
 use dtsm::prelude::*;
 use dtsm::record::CurvesRecord;
 use dtsm::{Error, Result};
-use dtsm_core::internal::counted;
+use dtsm_core::counted;
 
 use super::Arguments;
 use super::table::table;

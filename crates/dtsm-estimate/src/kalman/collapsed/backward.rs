@@ -2,16 +2,15 @@
 //! states are at their best values, so their own movement adds nothing to it.
 
 use dtsm_core::Result;
-use dtsm_core::internal::series::{self, add_combinations, add_products};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_transition::internal::Moments;
+use dtsm_numerics::series::{self, add_combinations, add_products};
+use dtsm_transition::Moments;
 
 use super::CollapsedFilter;
 use super::collapse::Collapse;
 use super::paths::run_back;
 use super::recursion::Variances;
 use super::sample::{BLOCK, Pattern};
-
 use crate::kalman::{System, SystemGradient};
 
 /// One pattern's sums of products with the smoothed errors u and states x.

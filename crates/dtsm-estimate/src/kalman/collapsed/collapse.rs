@@ -1,8 +1,8 @@
-use dtsm_core::internal::series::{add_combinations, add_products, dot, sum_of_squares};
 use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_numerics::linear::orthogonalize;
+use dtsm_numerics::series::{add_combinations, add_products, dot, sum_of_squares};
 
 use super::sample::Pattern;
-use crate::decompose::orthogonalize;
 use crate::kalman::System;
 
 /// The factorisation QR of one pattern's loadings over its noise. With fewer yields than states,

@@ -1,4 +1,4 @@
-use dtsm_core::internal::vectors::Vectors;
+use dtsm_numerics::vectors::Vectors;
 
 use super::paths::Series;
 use super::small::Small;

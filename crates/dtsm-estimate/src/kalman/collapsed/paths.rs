@@ -1,8 +1,8 @@
 //! Linear recursions through series that run along time. Only the step from one date to the next
 //! is taken singly; everything else works on several dates at once.
 
-use dtsm_core::internal::vectors::{LANES, Vectors, lanes, vectorized};
 use dtsm_core::nalgebra::DMatrix;
+use dtsm_numerics::vectors::{LANES, Vectors, lanes, vectorized};
 
 use super::small::{Lanes, Small, size_of, with_capacity};
 

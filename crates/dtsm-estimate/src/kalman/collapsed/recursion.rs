@@ -4,13 +4,13 @@
 use std::ops::Range;
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_transition::internal::Moments;
+use dtsm_numerics::vectors::{LANES, vectorized};
+use dtsm_transition::Moments;
 
 use super::gain::Gain;
 use super::paths::Series;
 use super::sample::Block;
 use super::small::{Small, with_capacity};
-use dtsm_core::internal::vectors::{LANES, vectorized};
 
 /// Sums over a block of the smoother's variances, which complete the gradient.
 pub(super) struct Variances<'a> {

@@ -2,9 +2,9 @@ use std::collections::HashMap;
 
 use dtsm_core::Panel;
 use dtsm_core::nalgebra::DMatrix;
+use dtsm_numerics::normal::Scatter;
 
 use crate::kalman::Calendar;
-use crate::scatter::Scatter;
 
 /// The most dates in a block, so that its series stay in the fastest cache.
 pub(super) const BLOCK: usize = 256;

@@ -1,7 +1,7 @@
 //! Square matrices on the stack, whose loops unroll because their size is known.
 
-use dtsm_core::internal::vectors::Vectors;
 use dtsm_core::nalgebra::DMatrix;
+use dtsm_numerics::vectors::Vectors;
 
 /// Up to this capacity, a matrix fills it. Larger sizes share a few capacities.
 const EXACT: usize = 8;

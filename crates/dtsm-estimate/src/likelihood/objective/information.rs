@@ -1,12 +1,12 @@
 //! The information in a filter's innovations, approximated at its steady state and to first
 //! order in the step. It guides the search and never enters a result.
 
-use dtsm_core::internal::covariance_root;
-use dtsm_core::internal::series::{add_combinations, times, tr_times};
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Dynamics, Error, Result, Start};
+use dtsm_numerics::linear::covariance_root;
+use dtsm_numerics::normal::{Tangent, information, precision};
+use dtsm_numerics::series::{add_combinations, times, tr_times};
 
-use crate::information::{Tangent, information, precision};
 use crate::kalman::{CollapsedFilter, System};
 use crate::likelihood::model::entries;
 

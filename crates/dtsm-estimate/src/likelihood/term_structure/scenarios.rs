@@ -1,6 +1,5 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Dynamics, Result, limits};
+use dtsm_core::{Dynamics, Result, check, limits};
 use dtsm_transition::{Shocks, Transition};
 
 use super::TermStructure;

@@ -5,9 +5,9 @@
 //! coordinates are L, as the logarithms of its diagonal and the ratios to that below, and S above.
 //! Cayley's transform then takes stable mean reversions to stable autoregressions.
 
-use dtsm_core::internal::solve;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, Result, Scalar, Sde};
+use dtsm_numerics::linear::solve;
 use dtsm_transition::Transition;
 
 use super::Time;
@@ -15,7 +15,7 @@ use super::Time;
 /// (I + X)⁻¹(I − X), which is its own inverse.
 fn cayley<T: Scalar>(matrix: &DMatrix<T>) -> Result<DMatrix<T>> {
     let identity = DMatrix::identity(matrix.nrows(), matrix.ncols());
-    solve(&identity + matrix, identity - matrix)
+    Ok(solve(&identity + matrix, identity - matrix)?)
 }
 
 pub(super) fn constrain<T: Scalar>(

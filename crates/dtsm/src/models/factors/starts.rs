@@ -1,7 +1,7 @@
-use dtsm_core::internal::{Span, check};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Loadings, Panel, Parameter, Result};
+use dtsm_core::{Loadings, Panel, Parameter, Result, check};
 use dtsm_estimate::TwoStep;
+use dtsm_numerics::linear::Span;
 
 use super::{Factors, Parts, Time};
 

@@ -1,6 +1,5 @@
 use dtsm_consistency::{Family, HjmDynamics};
-use dtsm_core::internal::check;
-use dtsm_core::{ExpPoly, ForwardBasis, Result};
+use dtsm_core::{ExpPoly, ForwardBasis, Result, check};
 use dtsm_curves::KrippnerShape;
 use dtsm_estimate::PriceQuote;
 

@@ -1,5 +1,4 @@
-use dtsm_core::internal::check;
-use dtsm_core::{ExpPoly, Result, limits};
+use dtsm_core::{ExpPoly, Result, check, limits};
 
 use super::curve::{KrippnerCurve, KrippnerParameters, rate};
 

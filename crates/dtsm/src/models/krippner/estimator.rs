@@ -1,8 +1,7 @@
 use std::fmt;
 
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::{DMatrix, DVector, Vector3};
-use dtsm_core::{CashFlows, Date, Error, Panel, Parameter, Result, TimeSteps};
+use dtsm_core::{CashFlows, Date, Error, Panel, Parameter, Result, TimeSteps, check};
 use dtsm_estimate::{PriceQuote, PriceWeights};
 
 use super::pricing::{Markets, Pass};

@@ -1,8 +1,8 @@
 use std::ops::RangeInclusive;
 
-use dtsm_core::internal::{Span, check, linear_flow};
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Result};
+use dtsm_core::{Error, Result, check};
+use dtsm_numerics::linear::{Span, linear_flow};
 use dtsm_transition::SquareRootProcess;
 
 use super::bonds::Bonds;
@@ -110,6 +110,7 @@ impl LrsqEconomy {
 
     /// The expected change a year in ΣZ up to each maturity: its level, and its weights on Z.
     fn growth(&self, maturities: &[f64]) -> Result<(DVector<f64>, DMatrix<f64>)> {
+        check::maturities(maturities)?;
         let spanned = self.kappa.nrows();
         // E[ΣZ] grows by h′(b − κZ), where h = ∫e^(−κ′s)1 ds.
         let integrals =

@@ -1,6 +1,5 @@
-use dtsm_core::internal::check;
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Result, limits};
+use dtsm_core::{Result, check, limits};
 use dtsm_transition::Shocks;
 
 use super::LrsqEconomy;

@@ -1,9 +1,10 @@
 //! Factorisations in place, for matrices so small that a general routine's set-up costs more
 //! than its arithmetic.
 
-use dtsm_core::internal::series::{add_multiple, dot};
-use dtsm_core::internal::vectors::{Vectors, lanes, vectorized};
-use dtsm_core::nalgebra::DMatrix;
+use nalgebra::DMatrix;
+
+use crate::series::{add_multiple, dot};
+use crate::vectors::{Vectors, lanes, vectorized};
 
 /// A mirror's length is √2, so a reflection is x − v·(v′x).
 #[inline(always)]
@@ -36,9 +37,10 @@ fn write_triangle(matrix: &mut DMatrix<f64>, triangle: &mut DMatrix<f64>) {
     }
 }
 
-/// Q and R, where Q is orthonormal even when columns are collinear. With fewer rows than
+/// Writes Q to `basis` and R to `triangle`, and spoils `matrix`.
+/// Q is orthonormal even when columns are collinear. With fewer rows than
 /// columns, both are padded with zeros.
-pub(crate) fn orthogonalize(
+pub fn orthogonalize(
     matrix: &mut DMatrix<f64>,
     basis: &mut DMatrix<f64>,
     triangle: &mut DMatrix<f64>,
@@ -57,7 +59,7 @@ pub(crate) fn orthogonalize(
 
 /// Solves a symmetric system by LDL′ in place of `right`, and says whether it was positive
 /// definite. Only the lower triangle is read.
-pub(crate) fn solve_definite(matrix: &mut [f64], right: &mut [f64]) -> bool {
+pub fn solve_definite(matrix: &mut [f64], right: &mut [f64]) -> bool {
     const BLOCK: usize = 4;
     let size = right.len();
     vectorized!(|vectors| {

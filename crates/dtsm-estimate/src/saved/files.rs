@@ -2,10 +2,10 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::{Error, ErrorKind, Result};
+use dtsm_core::{Error, ErrorKind, Result};
 
 /// An error of the system's, about a file.
-pub fn file_error(path: &Path, error: &io::Error) -> Error {
+pub(super) fn file_error(path: &Path, error: &io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("{}: {error}", path.display()))
 }
 

@@ -1,6 +1,14 @@
-//! Checks of input, worded alike wherever they are made.
+//! Checks of input, worded alike wherever they are made. A model of your own can use them too.
+//!
+//! ```
+//! let error = dtsm_core::check::positive("the decay", -1.0).unwrap_err();
+//! assert_eq!(error.to_string(), "the decay must be positive and finite, not -1");
+//! ```
 
-use crate::{Error, ErrorKind, Result, Scalar, limits};
+use dtsm_numerics::Scalar;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits;
 
 /// Checks that no value is NaN or infinite.
 ///

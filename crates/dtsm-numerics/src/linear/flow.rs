@@ -1,8 +1,8 @@
 use nalgebra::{DMatrix, DVector};
 
-use super::is_constant_zero;
-use crate::internal::check;
-use crate::{Error, Result, Scalar};
+use crate::derivative::magnitude;
+use crate::error::{Error, Result, check_count, check_finite};
+use crate::scalar::Scalar;
 
 const MOST_STEPS: f64 = 1e5;
 
@@ -12,23 +12,28 @@ const MOST_STEPS: f64 = 1e5;
 /// inverse, so A may be singular or defective.
 ///
 /// # Errors
-/// If a time is invalid; inadmissible if A is too large or the result overflows.
+/// If a time or a size is invalid; inadmissible if A is too large or the result overflows.
 pub fn linear_flow<T: Scalar>(
     matrix: &DMatrix<T>,
     input: &DVector<T>,
     times: &[f64],
 ) -> Result<DMatrix<T>> {
-    check::maturities(times)?;
+    if let Some(time) = times.iter().find(|time| !(0.0..f64::INFINITY).contains(*time)) {
+        return Err(Error::InvalidInput(format!(
+            "a time must be finite and at least zero, not {time}"
+        )));
+    }
     let size = input.len();
+    check_count("rows", matrix.nrows(), size).and(check_count("columns", matrix.ncols(), size))?;
     let entries: Vec<_> = (0..size * size)
         .map(|k| (k % size, k / size, matrix[k]))
-        .filter(|entry| !is_constant_zero(entry.2))
+        .filter(|entry| magnitude(entry.2) != 0.0)
         .collect();
     let norm = matrix.map(T::value).abs().row_sum().max();
     let mut order: Vec<usize> = (0..times.len()).collect();
     order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
     if order.last().is_some_and(|&last| norm * times[last] > MOST_STEPS) {
-        return Err(Error::inadmissible(format!("a mean reversion of {norm:e} is too large")));
+        return Err(Error::Inadmissible(format!("a mean reversion of {norm:e} is too large")));
     }
 
     let mut result = DMatrix::zeros(times.len(), size);
@@ -58,6 +63,6 @@ pub fn linear_flow<T: Scalar>(
         reached = times[index];
         result.row_mut(index).copy_from_slice(&state);
     }
-    check::defined("a loading", &result)?;
+    check_finite("a loading", &result, Error::Inadmissible)?;
     Ok(result)
 }

@@ -1,11 +1,13 @@
 //! Upper-triangular roots of covariances, computed in place.
 
-use dtsm_core::internal::series::dot;
-use dtsm_core::nalgebra::DMatrix;
+use nalgebra::DMatrix;
+
+use super::root::EXPLAINED;
+use crate::series::dot;
 
 /// Folds `rows` (column by column, each `count` long) into an upper triangle by Householder
 /// reflections, so that the triangle's R′R gains their products. Columns before `first` are zero.
-pub(super) fn absorb(triangle: &mut DMatrix<f64>, rows: &mut [f64], count: usize, first: usize) {
+pub fn absorb(triangle: &mut DMatrix<f64>, rows: &mut [f64], count: usize, first: usize) {
     for j in first..if count == 0 { 0 } else { triangle.ncols() } {
         let (own, later) = rows[j * count..triangle.ncols() * count].split_at_mut(count);
         let (top, squares) = (triangle[(j, j)], dot(own, own));
@@ -24,7 +26,7 @@ pub(super) fn absorb(triangle: &mut DMatrix<f64>, rows: &mut [f64], count: usize
 
 /// Replaces a covariance with its upper Cholesky factor, taking a direction without variance as
 /// having none.
-pub(super) fn factorize(matrix: &mut DMatrix<f64>) {
+pub fn factorize(matrix: &mut DMatrix<f64>) {
     for j in 0..matrix.ncols() {
         let own = matrix[(j, j)];
         for i in 0..=j {
@@ -32,7 +34,7 @@ pub(super) fn factorize(matrix: &mut DMatrix<f64>) {
                 matrix[(i, j)] - (0..i).map(|k| matrix[(k, i)] * matrix[(k, j)]).sum::<f64>();
             matrix[(j, i)] = 0.0;
             matrix[(i, j)] = match i == j {
-                true if rest > 1e-14 * own || rest.is_nan() => rest.sqrt(),
+                true if rest > EXPLAINED * own || rest.is_nan() => rest.sqrt(),
                 false if matrix[(i, i)] > 0.0 => rest / matrix[(i, i)],
                 _ => 0.0,
             };

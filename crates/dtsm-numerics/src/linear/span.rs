@@ -1,6 +1,6 @@
 use nalgebra::{DMatrix, DVector};
 
-use super::series::{times, tr_times};
+use crate::series::{times, tr_times};
 
 /// The span of a matrix's columns, by Gram-Schmidt with pivoting, done twice for orthogonality.
 ///

@@ -2,6 +2,8 @@
 //!
 //! Nothing is fused or reordered, so the results are the same bits on every processor.
 
+// For the macro alone.
+#[doc(hidden)]
 pub use pulp;
 
 /// The numbers that are worked on side by side.
@@ -84,6 +86,7 @@ with_registers!(pulp::x86::V4, 8, add_f64x8, mul_f64x8, |own| *own);
 
 /// Makes a closure one that is called once. Any other kind is called through a shim, which the
 /// compiler may build without the vector instructions.
+#[doc(hidden)]
 #[inline(always)]
 pub fn once<R, F: FnOnce() -> R>(work: F) -> F {
     work
@@ -95,26 +98,23 @@ pub fn once<R, F: FnOnce() -> R>(work: F) -> F {
 #[macro_export]
 macro_rules! __vectorized {
     (|$vectors:ident| $work:expr) => {
-        match $crate::internal::vectors::pulp::Arch::new() {
+        match $crate::vectors::pulp::Arch::new() {
             #[cfg(target_arch = "x86_64")]
-            $crate::internal::vectors::pulp::Arch::V4($vectors) => {
-                $vectors.vectorize($crate::internal::vectors::once(
-                    #[inline(always)]
-                    || $work,
-                ))
-            }
+            $crate::vectors::pulp::Arch::V4($vectors) => $vectors.vectorize($crate::vectors::once(
+                #[inline(always)]
+                || $work,
+            )),
             #[cfg(target_arch = "x86_64")]
-            $crate::internal::vectors::pulp::Arch::V3($vectors) => {
-                $vectors.vectorize($crate::internal::vectors::once(
-                    #[inline(always)]
-                    || $work,
-                ))
-            }
+            $crate::vectors::pulp::Arch::V3($vectors) => $vectors.vectorize($crate::vectors::once(
+                #[inline(always)]
+                || $work,
+            )),
             _ => {
-                let $vectors = $crate::internal::vectors::Portable;
+                let $vectors = $crate::vectors::Portable;
                 $work
             }
         }
     };
 }
+#[doc(inline)]
 pub use __vectorized as vectorized;

@@ -1,34 +1,39 @@
 //! Fisher's information for a normal vector with covariance LL′ + diag(σ²). It gives a search
 //! the scale of every parameter and their correlations before its first step.
 
-use dtsm_core::internal::series::{dot, times, tr_times};
-use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Error, Result};
+use nalgebra::DMatrix;
 
-use crate::scatter::whiten_rows;
+use super::scatter::whiten_rows;
+use crate::error::{Error, Result};
+use crate::series::{dot, times, tr_times};
 
 /// How one parameter moves the distribution.
-pub(crate) struct Tangent {
+#[derive(Clone, Debug)]
+pub struct Tangent {
     /// The change in L.
-    pub(crate) loadings: DMatrix<f64>,
+    pub loadings: DMatrix<f64>,
     /// M, where MM′ is the second moment of the change in the mean.
-    pub(crate) mean: DMatrix<f64>,
+    pub mean: DMatrix<f64>,
 }
 
 /// (LL′ + diag(σ²))⁻¹, by Woodbury's identity.
-pub(crate) fn precision(loadings: &DMatrix<f64>, noise: &[f64]) -> Result<DMatrix<f64>> {
+///
+/// # Errors
+/// If L overflows.
+pub fn precision(loadings: &DMatrix<f64>, noise: &[f64]) -> Result<DMatrix<f64>> {
     let whitened = whiten_rows(loadings.clone(), noise);
     let factors = loadings.ncols();
     let inner = (tr_times(&whitened, &whitened) + DMatrix::identity(factors, factors)).cholesky();
-    let inner = inner.ok_or_else(|| Error::numerical("the loadings overflowed"))?;
+    let inner = inner.ok_or_else(|| Error::Numerical("the loadings overflowed".into()))?;
     let explained = times(&whitened, &inner.solve(&whitened.transpose()));
     Ok(DMatrix::from_fn(noise.len(), noise.len(), |i, j| {
         (f64::from(i == j) - explained[(i, j)]) / (noise[i] * noise[j])
     }))
 }
 
-/// The information in one observation about each tangent's parameter, and then each σ.
-pub(crate) fn information(
+/// The information about each tangent's parameter, and then each σ, in one observation with
+/// covariance LL′ + diag(σ²), whose [`precision`] is given.
+pub fn information(
     precision: &DMatrix<f64>,
     loadings: &DMatrix<f64>,
     noise: &[f64],

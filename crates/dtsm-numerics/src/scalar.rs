@@ -12,7 +12,7 @@ use num_traits::{NumAssignOps, NumOps, One, Zero};
 /// import. The trait is sealed.
 ///
 /// ```
-/// use dtsm_core::Scalar;
+/// use dtsm_numerics::Scalar;
 ///
 /// fn slope_loading<T: Scalar>(decay: T, maturity: f64) -> T {
 ///     -(-decay * maturity).exp_m1() / (decay * maturity)

@@ -2,31 +2,34 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::internal::check;
-use crate::scalar::{FirstOrder, SecondOrder};
-use crate::{Result, Scalar};
+use crate::error::{Error, Result, check_count};
+use crate::scalar::{FirstOrder, Scalar, SecondOrder};
 
 /// A function from vectors to vectors. It is a trait because a closure cannot be generic.
 ///
 /// ```
-/// use dtsm_core::internal::derivative::{VectorFunction, linearize};
-/// use dtsm_core::{Result, Scalar};
+/// use dtsm_numerics::derivative::{VectorFunction, linearize};
+/// use dtsm_numerics::{Error, Scalar};
 ///
 /// struct Product;
 /// impl VectorFunction for Product {
-///     fn evaluate<T: Scalar>(&self, x: &[T]) -> Result<Vec<T>> {
+///     type Error = Error;
+///     fn evaluate<T: Scalar>(&self, x: &[T]) -> Result<Vec<T>, Error> {
 ///         Ok(vec![x[0] * x[1]])
 ///     }
 /// }
 /// assert_eq!(linearize(&Product, &[2.0, 3.0])?.jacobian.as_slice(), [3.0, 2.0]);
-/// # Ok::<(), dtsm_core::Error>(())
+/// # Ok::<(), Error>(())
 /// ```
 pub trait VectorFunction {
+    /// The function's own error.
+    type Error: From<Error>;
+
     /// The function's value at `point`.
     ///
     /// # Errors
     /// Whatever keeps the function from being defined there.
-    fn evaluate<T: Scalar>(&self, point: &[T]) -> Result<Vec<T>>;
+    fn evaluate<T: Scalar>(&self, point: &[T]) -> Result<Vec<T>, Self::Error>;
 }
 
 /// A function's value and first derivatives at a point.
@@ -43,18 +46,21 @@ pub struct Linearization {
 ///
 /// # Errors
 /// The function's own, or if the number of its outputs varies.
-pub fn linearize(function: &impl VectorFunction, point: &[f64]) -> Result<Linearization> {
+pub fn linearize<F: VectorFunction>(
+    function: &F,
+    point: &[f64],
+) -> Result<Linearization, F::Error> {
     // Ten serve a usual three-factor model, but a lane costs the same whether or not it is used.
     match point.len() {
-        ..=4 => linearize_by::<4>(function, point),
-        _ => linearize_by::<10>(function, point),
+        ..=4 => linearize_by::<4, F>(function, point),
+        _ => linearize_by::<10, F>(function, point),
     }
 }
 
-fn linearize_by<const LANES: usize>(
-    function: &impl VectorFunction,
+fn linearize_by<const LANES: usize, F: VectorFunction>(
+    function: &F,
     point: &[f64],
-) -> Result<Linearization> {
+) -> Result<Linearization, F::Error> {
     let mut result: Option<Linearization> = None;
     for first in (0..point.len().max(1)).step_by(LANES) {
         let lanes = LANES.min(point.len() - first);
@@ -67,7 +73,7 @@ fn linearize_by<const LANES: usize>(
             value: DVector::from_iterator(outputs.len(), outputs.iter().map(|y| y.re)),
             jacobian: DMatrix::zeros(outputs.len(), point.len()),
         });
-        check::count("outputs", outputs.len(), value.len())?;
+        check_count("outputs", outputs.len(), value.len())?;
         for (row, output) in outputs.iter().enumerate() {
             if let Some(derivatives) = &output.eps.0 {
                 for lane in 0..lanes {
@@ -83,16 +89,29 @@ fn linearize_by<const LANES: usize>(
 ///
 /// # Errors
 /// The function's own, or if `direction` and `point` differ in length.
-pub fn curvature_along(
-    function: &impl VectorFunction,
+pub fn curvature_along<F: VectorFunction>(
+    function: &F,
     point: &[f64],
     direction: &[f64],
-) -> Result<DVector<f64>> {
-    check::count("entries in the direction", direction.len(), point.len())?;
+) -> Result<DVector<f64>, F::Error> {
+    check_count("entries in the direction", direction.len(), point.len())?;
     let seeded: Vec<_> =
         point.iter().zip(direction).map(|(&x, &d)| SecondOrder::new(x, d, 0.0)).collect();
     let outputs = function.evaluate(&seeded)?;
     Ok(DVector::from_iterator(outputs.len(), outputs.iter().map(|y| y.v2)))
+}
+
+/// How many orders of derivative a scalar carries: none for `f64`.
+#[inline]
+pub const fn order<T: Scalar>() -> u32 {
+    T::ORDER
+}
+
+/// The sum of the magnitudes of a number and its derivatives. Where that is zero, a product with
+/// the number can be skipped.
+#[inline]
+pub fn magnitude<T: Scalar>(number: T) -> f64 {
+    number.size()
 }
 
 #[cfg(test)]
@@ -104,6 +123,8 @@ mod tests {
     struct Medley;
 
     impl VectorFunction for Medley {
+        type Error = Error;
+
         fn evaluate<T: Scalar>(&self, x: &[T]) -> Result<Vec<T>> {
             let sum: T = x.iter().copied().sum();
             Ok(vec![x[0].exp() * x[11].ln(), sum.sqrt() / x[3].powi(3), x[8].exp_m1().powi(-2)])

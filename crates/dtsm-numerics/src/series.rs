@@ -7,7 +7,7 @@ use std::array::from_fn;
 
 use nalgebra::DMatrix;
 
-use super::vectors::{LANES, Vectors, lanes, vectorized};
+use crate::vectors::{LANES, Vectors, lanes, vectorized};
 
 /// Sets each series to one of `values`.
 pub fn fill(series: &mut [f64], values: &[f64]) {
@@ -240,7 +240,7 @@ mod tests {
 
     #[test]
     fn plain_loops_give_the_same_bits_as_vector_instructions() {
-        use crate::internal::vectors::Portable;
+        use crate::vectors::Portable;
 
         let (series, weights) = (
             DMatrix::from_fn(45, 3, |i, j| ((i + 50 * j) as f64).sin()),

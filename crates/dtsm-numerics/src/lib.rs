@@ -1,0 +1,17 @@
+//! The numerical tools beneath `dtsm`. They know nothing of yields.
+//!
+//! The kernels that work in place take their sizes on trust, and may panic if those disagree.
+
+pub mod derivative;
+mod error;
+pub mod linear;
+pub mod normal;
+mod quadrature;
+mod scalar;
+pub mod series;
+pub mod vectors;
+
+pub use error::Error;
+pub use nalgebra;
+pub use quadrature::gauss_legendre;
+pub use scalar::Scalar;
