@@ -140,9 +140,7 @@ impl CashFlows {
                 return Ok(rate);
             }
         }
-        Err(crate::Error::invalid_input(format!(
-            "no one yield gives these payments a price of {price}"
-        )))
+        Err(Error::invalid_input(format!("no one yield gives these payments a price of {price}")))
     }
 
     /// The value once `years` have passed, on that day's `curve`. Payments that fell due

@@ -3,9 +3,9 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::check;
 use crate::curve::interpolation_matrix;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::frequency::TimeSteps;
 use crate::panel::Panel;
-use crate::timeline::TimeSteps;
 
 /// Yield changes less their carry and roll-down: ỹ(τ) = y′(τ) − y(τ+Δ) − (Δ/τ)·(y(τ+Δ) − y(Δ)),
 /// where y′ is the curve one period Δ later. Times −τ, this is a bond's excess log return.
@@ -33,7 +33,7 @@ impl SlopeAdjustedChanges {
     /// As for [`new`](Self::new), or if the two panels differ in their dates.
     pub fn from_forwards(history: &Panel, forwards: &Panel) -> Result<Self> {
         if forwards.dates() != history.dates() {
-            return Err(crate::Error::invalid_input(
+            return Err(Error::invalid_input(
                 "the forward rates and the yields must have the same dates",
             ));
         }

@@ -1,6 +1,6 @@
 use crate::error::{Error, Result};
+use crate::frequency::{Frequency, TimeSteps};
 use crate::panel::Panel;
-use crate::timeline::TimeSteps;
 
 /// The fewest days from one month's last trading day to the next's.
 const WHOLE_MONTH: f64 = 25.0;
@@ -40,7 +40,7 @@ impl Measurements {
     /// # Errors
     /// If the yields are not daily.
     pub fn monthly_with_variances(daily: &Panel) -> Result<Self> {
-        if daily.frequency() != crate::Frequency::Daily {
+        if daily.frequency() != Frequency::Daily {
             return Err(Error::insufficient_data(format!(
                 "realized variances need daily yields, not {}",
                 daily.frequency()

@@ -6,6 +6,7 @@ use nalgebra::{DMatrix, DVector};
 use crate::error::Result;
 use crate::gaussian::Gaussian;
 use crate::measurements::Measurements;
+use crate::panel::Panel;
 use crate::parameter::Parameter;
 use crate::{check, limits};
 
@@ -133,7 +134,7 @@ pub trait NonlinearModel: Send + Sync + 'static {
     ///
     /// # Errors
     /// If they cannot give it.
-    fn measurements(&self, history: &crate::Panel) -> Result<Measurements> {
+    fn measurements(&self, history: &Panel) -> Result<Measurements> {
         Ok(Measurements::of_yields(history.clone()))
     }
 

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use crate::curve::{Curve, check_grid};
 use crate::date::Date;
 use crate::error::{Error, Result};
-use crate::timeline::Frequency;
+use crate::frequency::Frequency;
 use crate::{check, limits};
 
 /// A history of zero-coupon yields, by date and maturity. Any yield may be missing, but every

@@ -1,7 +1,7 @@
 use crate::date::Date;
 use crate::error::{Error, Result};
+use crate::frequency::Frequency;
 use crate::panel::Panel;
-use crate::timeline::Frequency;
 
 const WEDNESDAY: u32 = 3;
 

@@ -2,8 +2,8 @@ use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Parameter, Result, check};
 use dtsm_numerics::normal::LN_2PI;
 
-use crate::Summary;
 use crate::search::{Coordinates, Noise, Objective, Options, Search};
+use crate::summary::Summary;
 
 /// The EGARCH(1,1) model of Nelson (1991), a benchmark for conditional volatility:
 /// ln σ²ₜ = ω + β·ln σ²ₜ₋₁ + α·(|z| − √(2/π)) + γz, where z is the last standardised shock.

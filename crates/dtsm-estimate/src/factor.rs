@@ -9,20 +9,19 @@ mod free_volatility;
 mod hjm;
 mod observations;
 mod principal;
-mod shape;
 
 use std::sync::Arc;
 
 use dtsm_core::{Estimator, Loadings, NoiseFloor, Panel, Result};
 
 use crate::search::{Options, search_options};
+use crate::summary::Summary;
 pub use changes::ChangeAnalysis;
 use concentrated::Structure;
 pub use fit::{FactorFit, NoArbitrageTest};
 pub use hjm::Discretization;
 pub(crate) use observations::{FLOOR, Observations};
 pub use principal::PrincipalFactors;
-pub(crate) use shape::AnyLoadings;
 
 /// Factor analysis of yields: y = μ + Bf + ε, with a free mean and independent errors.
 ///
@@ -30,7 +29,7 @@ pub(crate) use shape::AnyLoadings;
 /// of its maturity's, unless another floor is set.
 ///
 /// ```
-#[doc = crate::example_history!()]
+#[doc = crate::example::example_history!()]
 /// let fit = dtsm_estimate::FactorAnalysis::unrestricted(1).fit(&history)?;
 /// assert!(fit.variance_explained().min() > 0.95);
 /// # Ok::<(), dtsm_core::Error>(())
@@ -76,11 +75,7 @@ impl FactorAnalysis {
 
     /// The fit at given estimates, and its likelihood.
     #[cfg(feature = "serde")]
-    pub(crate) fn at(
-        &self,
-        data: Observations,
-        summary: crate::Summary,
-    ) -> Result<(FactorFit, f64)> {
+    pub(crate) fn at(&self, data: Observations, summary: Summary) -> Result<(FactorFit, f64)> {
         concentrated::at(data, &self.structure, summary)
     }
 

@@ -19,7 +19,7 @@ use crate::unscented::NonlinearFit;
 /// Likelihoods rank fits only of the same observations: not one of yields beside one of changes.
 ///
 /// ```
-#[doc = crate::example_history!()]
+#[doc = crate::example::example_history!()]
 /// use dtsm_estimate::{FactorAnalysis, FittedModel};
 ///
 /// let mut fits: Vec<Box<dyn FittedModel>> = vec![

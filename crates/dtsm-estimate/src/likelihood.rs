@@ -4,6 +4,7 @@ mod diagnosis;
 mod fit;
 mod model;
 mod objective;
+mod scenarios;
 mod term_structure;
 
 use std::fmt;
@@ -14,11 +15,9 @@ use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, 
 use crate::search::{Coordinates, Noise, Options, Search, check_identified, search_options};
 pub use fit::Fit;
 use model::AnyModel;
-pub(crate) use model::blame;
 pub use objective::LogLikelihood;
-pub use term_structure::{
-    CurveParts, Decomposition, Measure, PricesOfRisk, Scenario, Scenarios, TermStructure,
-};
+pub use scenarios::{Scenario, Scenarios};
+pub use term_structure::{CurveParts, Decomposition, Measure, PricesOfRisk, TermStructure};
 
 /// The most starts from which a search climbs, unless told otherwise.
 const CLIMBS: usize = 12;
@@ -29,7 +28,7 @@ const CLIMBS: usize = 12;
 /// with the model's parameters and is named like `noise_3m`.
 ///
 /// ```
-#[doc = crate::example_history!()]
+#[doc = crate::example::example_history!()]
 /// use dtsm_core::{GaussianModel, Parameter, Result, Scalar, Sde, StateSpace, unpack};
 /// use dtsm_estimate::MaximumLikelihood;
 ///

@@ -2,94 +2,27 @@
 
 mod files;
 mod format;
+mod model;
 mod restore;
 
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 
-use dtsm_core::{Measurements, Panel, Result, TimeSteps, check};
+use dtsm_core::{Measurements, Result, check};
 
-use crate::{FactorFit, Fit, NoArbitrageTest, NonlinearFit, Summary};
+use crate::factor::FactorFit;
+use crate::likelihood::Fit;
+use crate::unscented::NonlinearFit;
 use files::file_error;
 pub use files::write_atomically;
+use model::Kind;
+pub use model::SavedModel;
 
 /// The most bytes in a saved model.
 const MOST_BYTES: usize = 1 << 30;
 
-/// A fit's estimates, with the data behind them. The estimator that made the fit restores it, and
-/// the restored fit gives the same results to the bit.
-///
-/// ```
-#[doc = crate::example_history!()]
-/// use dtsm_estimate::{FactorAnalysis, SavedModel};
-///
-/// let estimator = FactorAnalysis::unrestricted(1);
-/// let fit = estimator.fit(&history)?;
-/// let text = fit.saved("factors-1").to_json(); // or .save(path)?
-/// let restored = estimator.restore(&SavedModel::from_json(&text)?)?; // or SavedModel::load(path)?
-/// assert_eq!(restored.scores(), fit.scores());
-/// # Ok::<(), dtsm_core::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-pub struct SavedModel {
-    model: String,
-    options: Vec<String>,
-    kind: Kind,
-    summary: Summary,
-    no_arbitrage: Option<NoArbitrageTest>,
-    data: Measurements,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
-    Levels,
-    /// Over a period in years.
-    Changes(f64),
-    Filtered(TimeSteps),
-    Nonlinear,
-}
-
 impl SavedModel {
-    fn new(model: &str, kind: Kind, summary: &Summary, data: Measurements) -> Self {
-        let summary = Summary { warnings: Vec::new(), ..summary.clone() };
-        Self {
-            model: model.to_owned(),
-            options: Vec::new(),
-            kind,
-            summary,
-            no_arbitrage: None,
-            data,
-        }
-    }
-
-    /// Adds a word, such as `correlated`, by which a reader can rebuild the estimator.
-    #[must_use]
-    pub fn with_option(mut self, option: &str) -> Self {
-        self.options.push(option.to_owned());
-        self
-    }
-
-    /// The name under which the model was saved.
-    pub fn model(&self) -> &str {
-        &self.model
-    }
-
-    /// The options with which it was saved.
-    pub fn options(&self) -> impl Iterator<Item = &str> {
-        self.options.iter().map(String::as_str)
-    }
-
-    /// Whether it was saved with this option.
-    pub fn has_option(&self, option: &str) -> bool {
-        self.options.iter().any(|own| own == option)
-    }
-
-    /// The yields on which it was estimated. A model of changes keeps only the changes.
-    pub fn history(&self) -> Option<&Panel> {
-        (!matches!(self.kind, Kind::Changes(_))).then(|| self.data.yields())
-    }
-
     /// The content of its file.
     pub fn to_json(&self) -> String {
         format::write(self)
@@ -143,7 +76,7 @@ impl Fit {
     /// The fit as it is saved, under a name for its model. A fit that was
     /// [updated](Self::updated) is saved as it was estimated.
     pub fn saved(&self, model: &str) -> SavedModel {
-        let kind = Kind::Filtered(self.kalman_filter().time_steps);
+        let kind = Kind::Filtered(self.time_steps);
         SavedModel::new(model, kind, self.summary(), Measurements::of_yields(self.sample.clone()))
     }
 }

@@ -1,51 +1,36 @@
-//! Maximum likelihood for any [`Objective`]: several starts, bounds, fixed parameters and
-//! standard errors.
+//! Maximum likelihood for any [`Objective`].
+//!
+//! 1. [`Coordinates`] drop the fixed parameters and put the rest in a box.
+//! 2. The likeliest starts are climbed in turn, each until it ends or cannot beat a known peak.
+//! 3. Peaks differ mostly in which maturities they fit closely, so the best is climbed again with
+//!    its noise moved or levelled.
+//! 4. [`StandardErrors`] are taken at the highest.
 
-mod climb;
 mod coordinates;
 mod inference;
-mod newton;
 mod noise;
+mod objective;
 mod options;
+mod terrain;
 
 use std::time::Instant;
 
-use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Error, ErrorKind, Parameter, Result, check};
+use dtsm_core::{Error, Parameter, Result, check};
+use dtsm_numerics::maximize::Peak;
 
+use crate::faults::is_bad_point;
 use crate::summary::{Estimate, NoStandardError, Summary};
-pub(crate) use climb::{Pace, Peak};
 pub(crate) use coordinates::Coordinates;
-pub use inference::StandardErrors;
 pub(crate) use noise::Noise;
+pub(crate) use objective::{Objective, Pace};
+pub use options::StandardErrors;
 pub(crate) use options::{Options, search_options};
+use terrain::Terrain;
 
-/// A log-likelihood in the model's parameters, followed by the noise at each maturity.
-pub(crate) trait Objective {
-    /// The value, with its derivatives in `gradient`.
-    fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64>;
-
-    /// The value alone.
-    fn value(&mut self, values: &[f64]) -> Result<f64> {
-        self.gradient(values, &mut vec![0.0; values.len()])
-    }
-
-    fn pace(&self) -> Pace {
-        Pace::THOROUGH
-    }
-
-    /// A positive semi-definite guess at the negative Hessian, at the point of the last call to
-    /// [`gradient`](Self::gradient).
-    fn information(&mut self, values: &[f64]) -> Result<DMatrix<f64>>;
-
-    /// Each date's part of the value.
-    fn contributions(&mut self, values: &[f64]) -> Result<Vec<f64>>;
-}
-
-/// Whether an error marks a bad point, from which a search steps back, and not a bad model.
-pub(crate) fn is_bad_point(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::Inadmissible | ErrorKind::Numerical)
-}
+/// A hop that gains less than this has found the same peak again, or its equal.
+const WORTHWHILE_HOP: f64 = 1e-2;
+/// The height by which a stalled climb yields to a converged one: what a stop may leave ungained.
+const CONVERGED_MERIT: f64 = 1e-4;
 
 /// A search for the highest peak of an objective.
 pub(crate) struct Search {
@@ -103,13 +88,8 @@ impl Search {
                 continue;
             }
             tried.push(point.clone());
-            let peak = climb::climb(
-                objective,
-                &self.coordinates,
-                point,
-                &self.peaks,
-                &mut self.evaluations,
-            );
+            let (coordinates, evaluations) = (&self.coordinates, &mut self.evaluations);
+            let peak = Terrain { objective, coordinates, evaluations }.climb(&point, &self.peaks);
             if let Some(Some(peak)) = self.unless_bad_point(peak)? {
                 self.peaks.push(peak);
             }
@@ -127,7 +107,7 @@ impl Search {
     ) -> Result<()> {
         let mut visited = Vec::new();
         for _ in 0..maturities {
-            let (height, values) = (self.highest()?.value, self.best_values()?);
+            let (height, values) = (self.highest()?.value(), self.best_values()?);
             let first = values.len() - maturities;
             let mut tracked: Vec<usize> = (first..values.len()).collect();
             tracked.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
@@ -144,7 +124,7 @@ impl Search {
                 (first..values.len()).contains(&to) && !visited.contains(&to)
             };
             self.climb_from(objective, &hops.filter(open).map(start).collect::<Vec<_>>())?;
-            if self.highest()?.value < height + 1e-2 {
+            if self.highest()?.value() < height + WORTHWHILE_HOP {
                 break;
             }
         }
@@ -184,8 +164,8 @@ impl Search {
     }
 
     fn highest(&self) -> Result<&Peak> {
-        // A climb that stalled beside a converged one, at the same height, yields to it.
-        let merit = |peak: &Peak| peak.value + if peak.converged { 1e-4 } else { 0.0 };
+        let merit =
+            |peak: &Peak| peak.value() + if peak.converged() { CONVERGED_MERIT } else { 0.0 };
         self.peaks.iter().max_by(|a, b| merit(a).total_cmp(&merit(b))).ok_or_else(|| {
             let none = Error::invalid_input("the model gave no starting values");
             self.obstacle.clone().map_or(none, |error| error.context("no start could be used"))
@@ -194,12 +174,12 @@ impl Search {
 
     /// The parameters at each peak so far.
     pub(crate) fn peak_values(&self) -> impl Iterator<Item = Vec<f64>> {
-        self.peaks.iter().map(|peak| self.coordinates.values(&peak.point))
+        self.peaks.iter().map(|peak| self.coordinates.values(peak.point()))
     }
 
     /// The parameters at the highest peak so far.
     pub(crate) fn best_values(&self) -> Result<Vec<f64>> {
-        Ok(self.coordinates.values(&self.highest()?.point))
+        Ok(self.coordinates.values(self.highest()?.point()))
     }
 
     /// Reports the highest peak, without standard errors. `concentrated` counts the parameters
@@ -207,11 +187,11 @@ impl Search {
     pub(crate) fn summary(&self, observations: usize, concentrated: usize) -> Result<Summary> {
         let peak = self.highest()?;
         Ok(Summary {
-            estimates: self.coordinates.estimates(&self.coordinates.values(&peak.point)),
-            log_likelihood: peak.value,
+            estimates: self.coordinates.estimates(&self.coordinates.values(peak.point())),
+            log_likelihood: peak.value(),
             observations,
             free_parameters: self.coordinates.len() + concentrated,
-            converged: peak.converged,
+            converged: peak.converged(),
             evaluations: self.evaluations,
             search_time: self.began.elapsed(),
             warnings: Vec::new(),
@@ -239,6 +219,7 @@ impl Coordinates {
 }
 
 /// Checks that a sample has more numbers than the model has parameters, and some dates to spare.
+/// Twice the bare count leaves as much to measure the errors by as the estimates use up.
 pub(crate) fn check_identified(
     dates: usize,
     yields: usize,

@@ -1,8 +1,10 @@
 use std::fmt;
 use std::time::Duration;
 
-use dtsm_core::{Error, Result};
+use dtsm_core::Result;
 use dtsm_stats::ChiSquareTest;
+
+use crate::faults::position_of;
 
 /// Why an estimate has no standard error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,16 +148,6 @@ impl Summary {
     pub(crate) fn values(&self) -> Vec<f64> {
         self.estimates.iter().map(|estimate| estimate.value).collect()
     }
-}
-
-pub(crate) fn position_of<'a>(
-    name: &str,
-    names: impl Iterator<Item = &'a str> + Clone,
-) -> Result<usize> {
-    names.clone().position(|known| known == name).ok_or_else(|| {
-        let known = names.collect::<Vec<_>>().join(", ");
-        Error::invalid_input(format!("there is no parameter {name:?}; the model has {known}"))
-    })
 }
 
 impl fmt::Display for Summary {

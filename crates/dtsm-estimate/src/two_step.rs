@@ -6,15 +6,15 @@ use dtsm_numerics::linear::{Span, covariance_root};
 use dtsm_numerics::series::{add_combinations, times};
 use dtsm_transition::Transition;
 
-use crate::CurveFitter;
-use crate::factor::AnyLoadings;
+use crate::curve_fit::CurveFitter;
 use crate::forecast::{Forecast, Forecaster};
+use crate::shape::AnyLoadings;
 
 /// The estimator of Diebold and Li (2006): each date's factors by least squares, and then an
 /// autoregression of those. It is quick and needs no search, but is not efficient.
 ///
 /// ```
-#[doc = crate::example_history!()]
+#[doc = crate::example::example_history!()]
 /// use dtsm_estimate::{Forecaster, TwoStep};
 ///
 /// let fit = TwoStep::new(dtsm_curves::NelsonSiegel).decays(&[0.7]).fit(&history)?;

@@ -1,9 +1,7 @@
 //! Quasi-maximum likelihood for nonlinear models, by the unscented filter.
 
-mod filter;
 mod fit;
 mod objective;
-mod orthant;
 
 use std::fmt;
 use std::sync::Arc;
@@ -12,15 +10,23 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{
     Error, Measurements, NonlinearModel, Parameter, ProgressCallback, Result, check, limits,
 };
+use dtsm_filter::UnscentedLikelihood;
 use dtsm_transition::Shocks;
 
-use crate::StandardErrors;
+use crate::faults::is_bad_point;
 use crate::search::{
-    Coordinates, Noise, Objective, Options, Search, check_identified, is_bad_point, search_options,
+    Coordinates, Noise, Objective, Options, Search, StandardErrors, check_identified,
+    search_options,
 };
-use filter::Series;
-pub use fit::{NonlinearFit, UnscentedRun};
+pub use fit::NonlinearFit;
 use objective::Quasi;
+
+/// The share of its first guess at which the yields' noise is held, which keeps them fitted.
+const HELD_NOISE: f64 = 0.2;
+/// One climb in this many is free from the first, in case the best peak fits the yields loosely.
+const FREE_EVERY: usize = 4;
+/// The standard deviation of a draw's logarithm: a factor of about two.
+const SPREAD: f64 = 0.6;
 
 /// The quasi-maximum-likelihood estimator of a [`NonlinearModel`].
 ///
@@ -28,7 +34,7 @@ use objective::Quasi;
 /// them. The result depends on the seed, and not on the number of threads.
 ///
 /// ```
-#[doc = crate::example_history!()]
+#[doc = crate::example::example_history!()]
 /// use dtsm_core::{Gaussian, Measurements, NonlinearModel, NonlinearStateSpace, Parameter, Result, unpack};
 /// use dtsm_estimate::QuasiMaximumLikelihood;
 ///
@@ -135,7 +141,7 @@ impl QuasiMaximumLikelihood {
             self.draws,
             limits::REPLICATIONS,
         ))?;
-        let (series, own) = (Series::new(data)?, self.model.parameters());
+        let (likelihood, own) = (UnscentedLikelihood::new(data)?, self.model.parameters());
         let (guess, count) = (guess_noise(data)?, own.len());
         let coordinates = Coordinates::new(
             own,
@@ -143,19 +149,14 @@ impl QuasiMaximumLikelihood {
             &self.options,
         )?;
         let dates = data.yields().dates().len();
-        check_identified(
-            dates,
-            series.periods.iter().flatten().map(Vec::len).sum(),
-            coordinates.len() / 2,
-            coordinates.len(),
-        )?;
+        check_identified(dates, likelihood.observed(), coordinates.len() / 2, coordinates.len())?;
         let parameters = coordinates.parameters();
         let objective = Quasi {
             model: &*self.model,
             parameters,
             own: count,
             yields: data.yields(),
-            series: &series,
+            likelihood: &likelihood,
             scores: DMatrix::zeros(0, 0),
         };
 
@@ -173,7 +174,8 @@ impl QuasiMaximumLikelihood {
         let close = self.holding_yields_close(&coordinates, count, guess[0])?;
         let climb = |&(rank, (_, start)): &(usize, (f64, &Vec<f64>))| {
             let (mut start, mut evaluations, mut summary) = (start.clone(), 0, None);
-            let first = close.as_ref().filter(|_| guess.len() > 1 && rank % 4 != 3);
+            let first =
+                close.as_ref().filter(|_| guess.len() > 1 && rank % FREE_EVERY != FREE_EVERY - 1);
             for coordinates in first.into_iter().chain([&coordinates]) {
                 let mut search = Search::new(coordinates.clone());
                 search.climb_from(&mut objective.clone(), std::slice::from_ref(&start))?;
@@ -198,15 +200,15 @@ impl QuasiMaximumLikelihood {
         NonlinearFit::new(&*self.model, data.clone(), summary)
     }
 
-    /// The coordinates with the yields' noise, which follows the model's `own` parameters, held at
-    /// a fifth of its first guess; `None` if its range forbids that.
+    /// The coordinates with the yields' noise, which follows the model's `own` parameters, held
+    /// low; `None` if its range forbids that.
     fn holding_yields_close(
         &self,
         coordinates: &Coordinates,
         own: usize,
         guess: f64,
     ) -> Result<Option<Coordinates>> {
-        let (mut parameters, noise) = (coordinates.parameters().to_vec(), 0.2 * guess);
+        let (mut parameters, noise) = (coordinates.parameters().to_vec(), HELD_NOISE * guess);
         if parameters[own].check(noise).is_err() {
             return Ok(None);
         }
@@ -230,7 +232,7 @@ impl QuasiMaximumLikelihood {
         })?;
         let mut shocks = Shocks::new(self.seed);
         let start = |number: usize| {
-            let spread = f64::from(number >= centres.len()) * 0.6;
+            let spread = f64::from(number >= centres.len()) * SPREAD;
             let moved = |(parameter, &value): (&Parameter, &f64)| match parameter.is_logarithmic() {
                 true => value * (spread * shocks.normal()).exp(),
                 false => value * (1.0 + 0.5 * spread * shocks.normal()),

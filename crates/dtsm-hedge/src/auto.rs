@@ -1,3 +1,12 @@
+//! The recommended hedge. Each source of risk is a block of rows in one least-squares problem.
+//!
+//! 1. Past changes, over several spans and with fading weights, give the sample's rows.
+//! 2. The hedge that suits them alone leaves an error, which sets the scale of two more blocks:
+//!    smooth Hull-White shocks, and independent noise in each yield.
+//! 3. The hedge is the least squares of all three, with value matched.
+//! 4. If constraints forbid it, the allowed hedge that tracks it best under the sample and the
+//!    noise is taken.
+
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{ExpPoly, Panel, Parameter, Result, TimeSteps};
 
@@ -16,9 +25,14 @@ const HALF_LIVES: [f64; 4] = [21.0, 63.0, 252.0, f64::INFINITY];
 const SPANS: [f64; 3] = [0.0, 0.25, 1.0];
 /// The model's variance beside the sample's, for the error of the hedge that suits the sample.
 const MODEL_SHARE: f64 = 0.5;
+/// Enough speeds that neighbours' loadings are nearly alike, so more would add no new shape.
 const MODEL_SHOCKS: usize = 12;
 /// Fewer changes than this for each instrument say nothing of a hedge.
 const LEAST_CHANGES: usize = 3;
+/// The history must hold a span this many times, or its overlapping changes are all but one.
+const LEAST_SPANS: usize = 4;
+/// An error below this share of the target's risk is rounding: the instruments span the target.
+const SPANNED: f64 = 1e-9;
 
 /// The recommended hedge: the least variance, with value matched, under a covariance that
 /// averages several memories and spans of the past and leans toward a consistent model.
@@ -70,8 +84,7 @@ impl Strategy for AutoHedging {
         let fitted = least_squares::solve(&sample, &value)?.weights;
         let scaled = |risk: Exposures, share: f64| {
             let (left, own) = (sample.net(&fitted).norm(), risk.net(&fitted).norm());
-            // Where the instruments span the target, both errors are rounding.
-            let is_spanned = own <= 1e-9 * risk.target.norm();
+            let is_spanned = own <= SPANNED * risk.target.norm();
             risk.scaled(if is_spanned { 0.0 } else { share.sqrt() * left / own })
         };
         let model = scaled(durations.through(&hull_white_shocks(panel.maturities())?), MODEL_SHARE);
@@ -115,7 +128,7 @@ fn complete_curves(panel: &Panel) -> (Vec<f64>, DMatrix<f64>) {
 /// For each span, the overlapping changes in each stream's duration-weighted yield, weighted so
 /// that their squares sum to its variance over the horizon.
 fn past_returns(levels: &Exposures, times: &[f64], period: f64, horizon: f64) -> Vec<Exposures> {
-    let longest = (times.len() / 4).max(1);
+    let longest = (times.len() / LEAST_SPANS).max(1);
     let mut spans =
         SPANS.map(|share| ((share * horizon / period).round() as usize).clamp(1, longest)).to_vec();
     spans.dedup();

@@ -13,8 +13,10 @@ use dtsm_core::{CashFlows, Curve, Date, Error, Panel, ProgressCallback, Result, 
 use crate::constraints::Constraints;
 use crate::hedge::{Hedge, Position};
 use crate::history::History;
-use crate::problem::{HedgeProblem, Instrument};
+use crate::instrument::Instrument;
+use crate::problem::HedgeProblem;
 use crate::strategy::Strategy;
+use report::Month;
 pub use report::{BacktestReport, ErrorStatistics, FailedWindow, Loss, StrategyReport};
 pub use target::Target;
 
@@ -27,7 +29,7 @@ const MONTH: f64 = 1.0 / 12.0;
 /// the target's simple return over the next month less the hedge's.
 ///
 /// ```
-#[doc = crate::example_history!()]
+#[doc = crate::example::example_history!()]
 /// use dtsm_hedge::{AutoHedging, Backtest, KeyRateMatching, Target};
 ///
 /// let backtest = Backtest::new(Target::par_bonds([(7.0, 1.0)])).instruments(&[2.0, 10.0]);
@@ -53,14 +55,6 @@ pub struct Backtest {
 
 /// The dates on which a hedge is formed and measured.
 type Period = (Date, Date);
-
-/// One month of a backtest.
-struct Month {
-    date: Date,
-    target_return: f64,
-    /// For each strategy, its hedge and its error.
-    outcomes: Vec<Result<(Hedge, f64)>>,
-}
 
 impl Backtest {
     /// A backtest of hedges of `target`, with a window of four years and no strategy yet.

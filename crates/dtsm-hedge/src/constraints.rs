@@ -2,7 +2,7 @@ use std::fmt;
 
 use dtsm_core::{Error, Result, check};
 
-use crate::problem::Instrument;
+use crate::instrument::Instrument;
 
 /// What a hedge may hold, and what it costs to trade. Weights are shares of the target's value.
 ///

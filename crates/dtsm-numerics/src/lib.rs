@@ -5,6 +5,7 @@
 pub mod derivative;
 mod error;
 pub mod linear;
+pub mod maximize;
 pub mod normal;
 mod quadrature;
 mod scalar;

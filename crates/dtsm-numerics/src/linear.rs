@@ -8,8 +8,8 @@ mod root;
 mod span;
 mod triangle;
 
-pub(crate) use decompose::triangularize;
-pub use decompose::{orthogonalize, solve_definite};
+pub use decompose::orthogonalize;
+pub(crate) use decompose::{solve_definite, triangularize};
 pub use elimination::solve;
 pub use flow::linear_flow;
 pub use lyapunov::Lyapunov;

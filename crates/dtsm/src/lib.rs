@@ -41,6 +41,7 @@ pub use dtsm_curves as curves;
 #[cfg(feature = "files")]
 pub use dtsm_data as data;
 pub use dtsm_estimate as estimate;
+pub use dtsm_filter as filter;
 pub use dtsm_hedge as hedge;
 pub use dtsm_numerics as numerics;
 pub use dtsm_stats as stats;

@@ -4,8 +4,8 @@ use dtsm_numerics::Scalar;
 use dtsm_numerics::derivative::order;
 use nalgebra::DMatrix;
 
+use super::algebra::{ExpPoly, Term};
 use super::moments::{Exponentials, Moments};
-use super::{ExpPoly, Term};
 
 impl<T: Scalar> ExpPoly<T> {
     /// The mean over zero to a maturity, which turns a forward rate into a yield. It is accurate

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use super::{ExpPoly, Term};
+use super::algebra::{ExpPoly, Term};
 
 impl ExpPoly {
     /// The formula, with each decay that is a small sum of the named ones written by their

@@ -2,12 +2,14 @@
 //! each of its valleys, with the coefficients projected out (Golub and Pereyra, 1973).
 
 mod grid;
+mod range;
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Parameter, Result};
+use dtsm_core::{Error, Result};
 
 use super::design::{LEAST_RIDGE, Problem, Solution};
-use crate::search::is_bad_point;
+use crate::faults::is_bad_point;
+pub(super) use range::Decays;
 
 /// How far from the best minimum its twin is sought, as a share of a decay's range.
 const TWIN: f64 = 0.08;
@@ -15,19 +17,6 @@ const TWIN: f64 = 0.08;
 const INDIFFERENCE: f64 = 3e-3;
 /// Coefficients beyond this multiple of the yields are cancelling one another.
 const IMMODERATE: f64 = 15.0;
-
-/// A free decay, on the scale on which it is searched.
-pub(super) struct Axis {
-    index: usize,
-    logarithmic: bool,
-    lower: f64,
-    upper: f64,
-}
-
-pub(super) struct Decays {
-    parameters: Vec<Parameter>,
-    axes: Vec<Axis>,
-}
 
 /// Where minima may lie that the grid cannot tell from the one at `point`. A change of decay
 /// mimics a small curvature, and where a slope is small its decay can trade places with another.
@@ -49,68 +38,7 @@ fn twins(point: &[f64]) -> Vec<Vec<f64>> {
     twins
 }
 
-impl Axis {
-    fn coordinate(&self, value: f64) -> f64 {
-        if self.logarithmic { value.ln() } else { value }
-    }
-}
-
 impl Decays {
-    pub(super) fn new(parameters: Vec<Parameter>) -> Result<Self> {
-        let mut axes = Vec::new();
-        for (index, parameter) in parameters.iter().enumerate() {
-            let mut axis =
-                Axis { index, logarithmic: parameter.is_logarithmic(), lower: 0.0, upper: 0.0 };
-            (axis.lower, axis.upper) =
-                (axis.coordinate(parameter.lower()), axis.coordinate(parameter.upper()));
-            if !(axis.upper - axis.lower >= 0.0 && (axis.upper - axis.lower).is_finite()) {
-                let message = format!(
-                    "{} needs a finite range to be searched, not {} to {}",
-                    parameter.name(),
-                    parameter.lower(),
-                    parameter.upper()
-                );
-                return Err(Error::invalid_input(message));
-            }
-            if axis.lower < axis.upper {
-                axes.push(axis);
-            }
-        }
-        dtsm_core::check::at_most("free decays", axes.len(), 6)?;
-        Ok(Self { parameters, axes })
-    }
-
-    pub(super) fn parameters(&self) -> &[Parameter] {
-        &self.parameters
-    }
-
-    pub(super) fn free(&self) -> usize {
-        self.axes.len()
-    }
-
-    /// The decays at a point, whose coordinates run from zero to one.
-    pub(super) fn values(&self, point: &[f64]) -> Vec<f64> {
-        let mut values: Vec<f64> = self.parameters.iter().map(Parameter::lower).collect();
-        for (axis, &share) in self.axes.iter().zip(point).filter(|(_, share)| **share > 0.0) {
-            let coordinate = axis.lower + share * (axis.upper - axis.lower);
-            let (value, upper) = (
-                if axis.logarithmic { coordinate.exp() } else { coordinate },
-                self.parameters[axis.index].upper(),
-            );
-            values[axis.index] = if share >= 1.0 { upper } else { value.min(upper) };
-        }
-        values
-    }
-
-    fn locate(&self, values: &[f64]) -> Vec<f64> {
-        self.axes
-            .iter()
-            .map(|axis| {
-                (axis.coordinate(values[axis.index]) - axis.lower) / (axis.upper - axis.lower)
-            })
-            .collect()
-    }
-
     /// The best fit at any decays.
     pub(super) fn search(&self, problem: &Problem) -> Result<Solution> {
         let (mut found, mut failure) =

@@ -4,7 +4,7 @@ use dtsm_core::Result;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_numerics::series::dot;
 
-use crate::factor::AnyLoadings;
+use crate::shape::AnyLoadings;
 
 /// Curves that are observed in the same way: each observation is a weighted sum of the yields at
 /// some of the problem's maturities.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Curve, Result, check};
 
-use crate::factor::AnyLoadings;
+use crate::shape::AnyLoadings;
 
 /// A sign that the data do not pin a curve's parameters down. The curve itself may still be good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

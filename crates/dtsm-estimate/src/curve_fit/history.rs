@@ -1,6 +1,6 @@
 use dtsm_core::{Date, Panel, Result, SlopeAdjustedChanges};
 
-use super::FittedCurve;
+use super::fitted::FittedCurve;
 
 /// A fitted curve for each of some dates.
 #[derive(Clone, Debug)]

@@ -5,9 +5,10 @@ use dtsm_core::{Error, Parameter, Result, check};
 
 use super::decays::Decays;
 use super::design::{Group, LEAST_RIDGE, Problem, Solution};
+use super::fitted::{CurveWarning, FittedCurve};
+use super::fitter::CurveFitter;
 use super::quotes::{Linear, Quoted, arrange};
-use super::{CurveFitter, CurveWarning, FittedCurve};
-use crate::summary::position_of;
+use crate::faults::position_of;
 
 impl CurveFitter {
     /// The decays to search, and the number of loadings.

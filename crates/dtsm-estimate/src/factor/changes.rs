@@ -13,9 +13,9 @@ use super::fit::{FactorFit, Factors, NoArbitrageTest};
 use super::free_volatility::FreeVolatility;
 use super::hjm::{Changes, Discretization, Hjm};
 use super::observations::Observations;
-use super::shape::AnyLoadings;
-use crate::Summary;
 use crate::search::{Coordinates, Options, Search, search_options};
+use crate::shape::AnyLoadings;
+use crate::summary::Summary;
 
 const CLIMBS: usize = 4;
 
@@ -23,7 +23,7 @@ const CLIMBS: usize = 4;
 /// prices of risk. It takes each date's curve as it is, whatever its shape.
 ///
 /// ```
-#[doc = crate::example_history!()]
+#[doc = crate::example::example_history!()]
 /// let fit = dtsm_estimate::ChangeAnalysis::unrestricted(1).fit(&history)?;
 /// assert!(fit.no_arbitrage().is_some_and(|test| test.likelihood_ratio.p_value > 0.01));
 /// # Ok::<(), dtsm_core::Error>(())

@@ -11,8 +11,9 @@ use dtsm_numerics::series::{times, tr_times};
 
 use super::fit::{FactorFit, Factors};
 use super::observations::Observations;
-use super::shape::AnyLoadings;
 use crate::search::{Coordinates, Objective, Options, Search};
+use crate::shape::AnyLoadings;
+use crate::summary::Summary;
 
 const CLIMBS: usize = 4;
 
@@ -253,7 +254,7 @@ pub(super) fn fit(
 pub(super) fn at(
     data: Observations,
     structure: &Structure,
-    summary: crate::Summary,
+    summary: Summary,
 ) -> Result<(FactorFit, f64)> {
     if let &Structure::Free(factors) = structure {
         data.check_factors(factors)?;

@@ -8,8 +8,8 @@ use dtsm_numerics::normal::{Scatter, whiten_rows};
 use dtsm_stats::ChiSquareTest;
 
 use super::observations::Observations;
-use super::shape::AnyLoadings;
-use crate::summary::{Summary, write_errors};
+use crate::shape::AnyLoadings;
+use crate::summary::{FitWarning, Summary, write_errors};
 
 /// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,7 +89,7 @@ impl FactorFit {
         let dropped = data.panel.dates().len() - data.dates.len();
         summary
             .warnings
-            .extend((dropped > 0).then_some(crate::FitWarning::DatesLeftOut { count: dropped }));
+            .extend((dropped > 0).then_some(FitWarning::DatesLeftOut { count: dropped }));
         Self { summary, no_arbitrage: None, factors, mean, noise, data }
     }
 

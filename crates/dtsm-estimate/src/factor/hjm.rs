@@ -11,8 +11,8 @@ use dtsm_numerics::gauss_legendre;
 use dtsm_numerics::normal::{Tangent, information, precision};
 
 use super::observations::Observations;
-use super::shape::AnyLoadings;
 use crate::search::Objective;
+use crate::shape::AnyLoadings;
 
 /// How the change over one period is derived from the model in continuous time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,12 +1,12 @@
 use dtsm_core::{Date, Error, Estimator, Panel, ProgressCallback, Result, TimeSteps, check};
 use dtsm_stats::{Bandwidth, DieboldMariano};
 
-use super::Forecaster;
+use super::distribution::Forecaster;
 
 /// Out-of-sample forecasts from an expanding window, beside those of a random walk.
 ///
 /// ```
-#[doc = crate::example_history!()]
+#[doc = crate::example::example_history!()]
 /// use dtsm_estimate::{ForecastEvaluation, TwoStep};
 ///
 /// let estimator = TwoStep::new(dtsm_curves::NelsonSiegel).decays(&[0.7]);

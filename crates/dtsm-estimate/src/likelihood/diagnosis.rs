@@ -4,7 +4,7 @@ use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Panel, Start, StateSpace};
 use dtsm_transition::Transition;
 
-use crate::{Estimate, FitWarning};
+use crate::summary::{Estimate, FitWarning};
 
 pub(super) fn warnings(
     estimates: &[Estimate],

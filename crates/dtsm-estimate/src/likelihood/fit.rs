@@ -5,12 +5,12 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{
     Dynamics, Error, FactorRisk, Frequency, Gaussian, Panel, Result, TimeSteps, check,
 };
+use dtsm_filter::{KalmanFilter, StatePath};
 use dtsm_transition::Transition;
 
-use super::TermStructure;
 use super::model::AnyModel;
+use super::term_structure::TermStructure;
 use crate::forecast::{Forecast, Forecaster};
-use crate::kalman::{KalmanFilter, StatePath};
 use crate::summary::{Summary, write_errors};
 
 /// An estimated Gaussian model, with the history on which it was estimated. It prints as a
@@ -21,6 +21,8 @@ pub struct Fit {
     /// The history on which it was estimated.
     pub(crate) sample: Panel,
     history: Panel,
+    #[cfg(feature = "serde")]
+    pub(crate) time_steps: TimeSteps,
     filter: KalmanFilter,
     summary: Summary,
     filtered: OnceLock<Result<StatePath>>,
@@ -42,6 +44,8 @@ impl Fit {
             structure: TermStructure { model, values },
             sample: history.clone(),
             history,
+            #[cfg(feature = "serde")]
+            time_steps,
             filter,
             summary,
             filtered: OnceLock::new(),

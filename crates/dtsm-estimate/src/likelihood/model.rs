@@ -4,11 +4,11 @@ use std::cell::OnceCell;
 use std::fmt;
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{
-    Error, ErrorKind, GaussianModel, Panel, Parameter, Result, Scalar, Sde, Start, StateSpace,
-    check,
-};
+use dtsm_core::{GaussianModel, Panel, Parameter, Result, Scalar, Sde, StateSpace, check};
+use dtsm_filter::entries;
 use dtsm_numerics::derivative::{VectorFunction, linearize};
+
+use crate::faults::{blame, broken};
 
 /// A state space, and the derivative of each of its [`entries`] (in rows) by each parameter.
 pub(crate) struct Linearized {
@@ -111,20 +111,6 @@ fn same_size<T>(method: &str, mapped: Vec<T>, given: &[T]) -> Result<Vec<T>> {
     Ok(mapped)
 }
 
-fn broken(error: Error) -> Error {
-    match error.kind() {
-        ErrorKind::InvalidInput => Error::new(ErrorKind::InvalidModel, error.to_string()),
-        _ => error,
-    }
-}
-
-/// Names the method of a model that failed, and the parameters that it was given.
-pub(crate) fn blame(error: Error, method: &str, parameters: &[Parameter], values: &[f64]) -> Error {
-    let named =
-        parameters.iter().zip(values).map(|(p, value)| format!("{} = {value:.6}", p.name()));
-    broken(error).context(format_args!("`{method}` at {}", named.collect::<Vec<_>>().join(", ")))
-}
-
 struct Entries<'a, M> {
     model: &'a M,
     maturities: &'a [f64],
@@ -145,26 +131,4 @@ impl<M: GaussianModel> VectorFunction for Entries<'_, M> {
         self.space.get_or_init(|| space.value());
         Ok(entries(&space).concat())
     }
-}
-
-/// The numbers of a state space: its loadings, intercept, the dynamics' intercept, feedback and
-/// volatility, then any given mean and covariance of the stochastic states, and mean of the rest.
-pub(crate) fn entries<T: Scalar>(space: &StateSpace<T>) -> [&[T]; 8] {
-    fn given<T: Scalar>(start: &Start<T>) -> (&[T], &[T]) {
-        match start {
-            Start::Given { mean, covariance } => (mean.as_slice(), covariance.as_slice()),
-            _ => (&[], &[]),
-        }
-    }
-    let dynamics = space.dynamics();
-    [
-        space.loadings().as_slice(),
-        space.intercept().as_slice(),
-        dynamics.intercept().as_slice(),
-        dynamics.feedback().as_slice(),
-        dynamics.volatility().as_slice(),
-        given(space.start()).0,
-        given(space.start()).1,
-        given(space.deterministic_start()).0,
-    ]
 }

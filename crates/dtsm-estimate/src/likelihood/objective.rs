@@ -1,5 +1,3 @@
-mod information;
-
 use std::fmt;
 use std::sync::Arc;
 
@@ -7,12 +5,22 @@ use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{
     Error, ErrorKind, Panel, Parameter, Result, Start, StateSpace, TimeSteps, check, maturity_label,
 };
+use dtsm_filter::{KalmanFilter, PanelLikelihood, Score};
 use dtsm_numerics::linear::Span;
 use dtsm_numerics::series::add_products;
 
-use super::model::{AnyModel, Linearized, entries};
-use crate::kalman::{Calendar, CollapsedFilter, KalmanFilter, Sample, System};
-use crate::search::{Noise, Objective, Pace, is_bad_point};
+use super::model::{AnyModel, Linearized};
+use crate::faults::is_bad_point;
+use crate::search::{Noise, Objective, Pace};
+
+/// A loading that the others explain to within this share adds only rounding to a regression.
+const COLLINEAR: f64 = 1e-10;
+/// The least freedom that a date counts for, since a yield that is fitted exactly has none.
+const LEAST_FREEDOM: f64 = 0.1;
+/// The least guess at a noise, as a share of the yields' spread: a start on the floor stays there.
+const LEAST_SHARE: f64 = 1e-3;
+/// The least guess of all, for yields that hardly vary.
+const LEAST_NOISE: f64 = 1e-10;
 
 /// The log-likelihood of one history under one model, on the fast path.
 ///
@@ -25,8 +33,7 @@ pub struct LogLikelihood {
     own_parameters: usize,
     /// Whether its argument is in the model's search coordinates.
     pub(super) constrained: bool,
-    calendar: Calendar,
-    filter: CollapsedFilter,
+    filter: PanelLikelihood,
     /// The model at the last gradient.
     last: Option<Linearized>,
 }
@@ -37,8 +44,7 @@ impl LogLikelihood {
         history: &Panel,
         time_steps: TimeSteps,
     ) -> Result<Self> {
-        let calendar = Calendar::new(history, time_steps)?;
-        let filter = CollapsedFilter::new(Sample::new(history, &calendar));
+        let filter = PanelLikelihood::new(history, time_steps)?;
         let own_parameters = model.parameters().len();
         Ok(Self {
             model,
@@ -46,7 +52,6 @@ impl LogLikelihood {
             time_steps,
             own_parameters,
             constrained: false,
-            calendar,
             filter,
             last: None,
         })
@@ -73,9 +78,7 @@ impl LogLikelihood {
     pub fn value(&mut self, values: &[f64]) -> Result<f64> {
         let (own, noise) = self.split(values)?;
         let space = self.state_space(own)?;
-        let value = self.filter.log_likelihood(&System::new(&space, noise, &self.calendar)?)?;
-        check::no_overflow("the likelihood", [&value])?;
-        Ok(value)
+        self.filter.value(&space, noise)
     }
 
     /// The log-likelihood, with its exact derivative by each value in `gradient`.
@@ -87,45 +90,19 @@ impl LogLikelihood {
         check::count("entries of gradient", gradient.len(), values.len())?;
         let linearized = self.model.linearize(own, self.history.maturities(), self.constrained)?;
         let Linearized { space, jacobian } = self.last.insert(linearized);
-        let system = System::new(space, noise, &self.calendar)?;
-        let (value, mut by) = self.filter.gradient(&system)?;
-        let by_dynamics = system.pull_back(&mut by)?;
-
-        let (volatility, stochastic) = (space.dynamics().volatility(), space.stochastic_states());
-        let mut by_volatility = DMatrix::zeros(volatility.nrows(), volatility.ncols());
-        by_volatility.rows_mut(0, stochastic).gemm(
-            2.0,
-            &by_dynamics.covariance,
-            &volatility.rows(0, stochastic),
-            0.0,
-        );
-        let (by_stochastic, by_deterministic) = by.start_mean.as_slice().split_at(stochastic);
-        let parts = [
-            by.loadings.as_slice(),
-            by.intercept.as_slice(),
-            by_dynamics.intercept.as_slice(),
-            by_dynamics.matrix.as_slice(),
-            by_volatility.as_slice(),
-            by_stochastic,
-            by.start_covariance.as_slice(),
-            by_deterministic,
-        ];
-        let mut by_entry = Vec::with_capacity(jacobian.nrows());
-        parts
-            .iter()
-            .zip(entries(space))
-            .for_each(|(part, entries)| by_entry.extend_from_slice(&part[..entries.len()]));
+        let Score { value, by_entry, by_noise: by_deviation, .. } =
+            self.filter.gradient(space, noise)?;
         let (by_own, by_noise) = gradient.split_at_mut(own.len());
         by_own.fill(0.0);
-        add_products(by_own, jacobian.as_slice(), &by_entry, by_entry.len());
-        by_noise.copy_from_slice(by.noise.as_slice());
-        check::no_overflow("the likelihood or its gradient", gradient.iter().chain([&value]))?;
+        add_products(by_own, jacobian.as_slice(), by_entry.as_slice(), by_entry.len());
+        by_noise.copy_from_slice(by_deviation.as_slice());
+        check::no_overflow("the likelihood or its gradient", &*by_own)?;
         Ok(value)
     }
 
     /// The number of yields.
     pub(super) fn observed(&self) -> usize {
-        self.filter.sample().observed
+        self.filter.patterns().map(|(seen, scatter)| seen.len() * scatter.count).sum()
     }
 
     /// The variance of each maturity's yields, which must vary.
@@ -133,9 +110,8 @@ impl LogLikelihood {
         let maturities = self.history.maturities();
         let (mut means, mut variances) = (Vec::new(), Vec::new());
         for (index, &maturity) in maturities.iter().enumerate() {
-            let parts = self.filter.sample().patterns.iter().filter_map(|pattern| {
-                let (column, scatter) =
-                    (pattern.maturities.binary_search(&index).ok()?, &pattern.scatter);
+            let parts = self.filter.patterns().filter_map(|(seen, scatter)| {
+                let column = seen.binary_search(&index).ok()?;
                 Some((
                     scatter.count as f64,
                     scatter.mean[column],
@@ -197,27 +173,24 @@ impl LogLikelihood {
         let (mut squares, mut freedom) =
             (vec![0.0; stochastic.nrows()], vec![0.0; stochastic.nrows()]);
         let mut spread: f64 = 0.0;
-        for pattern in
-            self.filter.sample().patterns.iter().filter(|pattern| !pattern.maturities.is_empty())
-        {
-            let (seen, scatter) = (&pattern.maturities, &pattern.scatter);
+        for (seen, scatter) in self.filter.patterns().filter(|(seen, _)| !seen.is_empty()) {
             // Deterministic states can take up the mean.
             let centre = match space.states() > stochastic.ncols() {
                 true => scatter.mean.clone(),
                 false => space.intercept().select_rows(seen),
             };
-            let span = Span::new(&stochastic.select_rows(seen), 1e-10);
+            let span = Span::new(&stochastic.select_rows(seen), COLLINEAR);
             let residual = span.residual(
                 &scatter.whitened_about(centre.as_slice(), &vec![1.0; seen.len()]).transpose(),
             );
             for (i, &maturity) in seen.iter().enumerate() {
                 squares[maturity] += residual.row(i).norm_squared();
-                freedom[maturity] +=
-                    scatter.count as f64 * (1.0 - span.basis().row(i).norm_squared()).max(0.1);
+                freedom[maturity] += scatter.count as f64
+                    * (1.0 - span.basis().row(i).norm_squared()).max(LEAST_FREEDOM);
             }
             spread = spread.max(scatter.variances().max().sqrt());
         }
-        let least = (1e-3 * spread).max(1e-10);
+        let least = (LEAST_SHARE * spread).max(LEAST_NOISE);
         squares
             .iter()
             .zip(freedom)
@@ -249,8 +222,7 @@ impl Objective for LogLikelihood {
 
     fn information(&mut self, values: &[f64]) -> Result<DMatrix<f64>> {
         let model = self.last.as_ref().ok_or_else(|| Error::numerical("no gradient was taken"))?;
-        let system = System::new(&model.space, self.split(values)?.1, &self.calendar)?;
-        information::steady_state(&model.jacobian, &system, &self.filter, self.history.period())
+        self.filter.information(&model.space, self.split(values)?.1, &model.jacobian)
     }
 
     fn contributions(&mut self, values: &[f64]) -> Result<Vec<f64>> {

@@ -1,7 +1,5 @@
 //! What a Gaussian model says at given parameters: premia, prices of risk and scenarios.
 
-mod scenarios;
-
 use std::sync::Arc;
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
@@ -10,7 +8,17 @@ use dtsm_numerics::linear::Span;
 use dtsm_transition::Transition;
 
 use super::model::AnyModel;
-pub use scenarios::{Measure, Scenario, Scenarios};
+
+/// The probabilities under which states move.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Measure {
+    /// Those of the data, for risk and planning.
+    #[default]
+    RealWorld,
+    /// Those under which prices are expected discounted payoffs.
+    RiskNeutral,
+}
 
 /// A [`GaussianModel`] at given values of its parameters, estimated or not.
 #[derive(Clone, Debug)]
@@ -168,7 +176,7 @@ impl TermStructure {
     }
 
     /// The state's diffusion, with the integral of the short rate as one more state.
-    fn with_accrual(&self, measure: Measure) -> Result<Sde> {
+    pub(super) fn with_accrual(&self, measure: Measure) -> Result<Sde> {
         let (sde, short) = (self.dynamics(measure)?, self.state_space(&[0.0])?);
         let states = sde.states();
         let mut reversion = sde.mean_reversion().clone().resize(states + 1, states + 1, 0.0);

@@ -7,8 +7,9 @@ use dtsm_core::{Error, Measurements, Panel, Result, TimeSteps, check};
 use dtsm_stats::ChiSquareTest;
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, SavedModel};
-use crate::{Estimate, NoArbitrageTest, NoStandardError, Summary};
+use super::model::{Kind, SavedModel};
+use crate::factor::NoArbitrageTest;
+use crate::summary::{Estimate, NoStandardError, Summary};
 
 const FORMAT: &str = "dtsm-model";
 const VERSION: u64 = 1;

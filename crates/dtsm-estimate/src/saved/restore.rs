@@ -2,12 +2,11 @@
 
 use dtsm_core::{Error, Parameter, Result, check};
 
-use super::{Kind, SavedModel};
-use crate::factor::{FLOOR, Observations};
-use crate::{
-    ChangeAnalysis, FactorAnalysis, FactorFit, Fit, MaximumLikelihood, NonlinearFit,
-    QuasiMaximumLikelihood, Summary,
-};
+use super::model::{Kind, SavedModel};
+use crate::factor::{ChangeAnalysis, FLOOR, FactorAnalysis, FactorFit, Observations};
+use crate::likelihood::{Fit, MaximumLikelihood};
+use crate::summary::Summary;
+use crate::unscented::{NonlinearFit, QuasiMaximumLikelihood};
 
 impl SavedModel {
     fn mismatch(&self, cause: impl std::fmt::Display) -> Error {

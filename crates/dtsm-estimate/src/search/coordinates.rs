@@ -1,7 +1,14 @@
+//! The box in which a search moves: a coordinate for each free parameter, on a scale that makes a
+//! likelihood nearly quadratic. Bounds stay at a finite distance, so an estimate can lie on one.
+
 use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Error, ErrorKind, Parameter, Result, check, limits};
 
-use super::{Noise, Options};
+use super::noise::Noise;
+use super::options::Options;
+
+/// A range within ±1 that reaches beyond this is that of a root or a correlation.
+const NEAR_ONE: f64 = 0.9;
 
 #[derive(Clone, Copy, Debug)]
 enum Scale {
@@ -58,6 +65,11 @@ pub(super) struct Axis {
 }
 
 impl Axis {
+    /// The derivative of its parameter, among these values, with respect to the coordinate.
+    pub(super) fn slope(&self, values: &[f64]) -> f64 {
+        self.scale.slope(values[self.parameter])
+    }
+
     /// Whether the coordinate has no units, so that a step of one is large.
     pub(super) fn is_relative(&self) -> bool {
         !matches!(self.scale, Scale::Linear)
@@ -96,7 +108,7 @@ impl Coordinates {
             let scale = match index.checked_sub(own) {
                 Some(maturity) => Scale::Noise { negligible: noise.negligible[maturity] },
                 None if parameter.is_logarithmic() => Scale::Logarithmic,
-                None if lower > -1.0 && upper < 1.0 && upper > 0.9 => Scale::Fisher,
+                None if lower > -1.0 && upper < 1.0 && upper > NEAR_ONE => Scale::Fisher,
                 None => Scale::Linear,
             };
             if lower < upper {
@@ -117,7 +129,7 @@ impl Coordinates {
     }
 
     /// The point of the box nearest to these values.
-    pub(crate) fn locate(&self, values: &[f64]) -> Result<DVector<f64>> {
+    pub(crate) fn locate(&self, values: &[f64]) -> Result<Vec<f64>> {
         check::count("starting values", values.len(), self.parameters.len())?;
         check::finite("a starting value", values)?;
         let coordinate = |axis: &Axis| {
@@ -125,11 +137,11 @@ impl Coordinates {
             axis.scale
                 .coordinate(values[axis.parameter].clamp(parameter.lower(), parameter.upper()))
         };
-        Ok(DVector::from_iterator(self.len(), self.axes.iter().map(coordinate)))
+        Ok(self.axes.iter().map(coordinate).collect())
     }
 
     /// Every parameter's value at a point. One on a bound gets that bound exactly.
-    pub(crate) fn values(&self, point: &DVector<f64>) -> Vec<f64> {
+    pub(crate) fn values(&self, point: &[f64]) -> Vec<f64> {
         let mut values: Vec<f64> = self.parameters.iter().map(Parameter::lower).collect();
         for (axis, &coordinate) in self.axes.iter().zip(point) {
             let parameter = &self.parameters[axis.parameter];
@@ -145,7 +157,6 @@ impl Coordinates {
 
     /// The derivative of each free parameter with respect to its coordinate.
     pub(super) fn slopes(&self, values: &[f64]) -> DVector<f64> {
-        let slope = |axis: &Axis| axis.scale.slope(values[axis.parameter]);
-        DVector::from_iterator(self.len(), self.axes.iter().map(slope))
+        DVector::from_iterator(self.len(), self.axes.iter().map(|axis| axis.slope(values)))
     }
 }

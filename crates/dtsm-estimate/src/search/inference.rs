@@ -1,29 +1,26 @@
+//! Standard errors, by central differences at the peak. The information is inverted only where it
+//! curves, and a parameter with a part in a flat direction is reported as not identified.
+
 use dtsm_core::Result;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 
-use super::climb::Terrain;
-use super::{Coordinates, Objective, is_bad_point};
+use super::coordinates::Coordinates;
+use super::objective::Objective;
+use super::options::StandardErrors;
+use super::terrain::Terrain;
+use crate::faults::is_bad_point;
 use crate::summary::{Estimate, NoStandardError};
 
-/// How standard errors are computed. All treat parameters on a bound as fixed there.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum StandardErrors {
-    /// From the Hessian, by differences of the exact gradient.
-    #[default]
-    Hessian,
-    /// From the outer product of each date's scores.
-    OuterProduct,
-    /// From both, H⁻¹JH⁻¹, which holds when the errors are not normal.
-    Sandwich,
-    /// None, to save time.
-    None,
-}
-
-/// The step of a difference, in conditional standard errors.
+/// The step of a difference, in conditional standard errors: short enough that the likelihood is
+/// quadratic, and long enough to clear rounding.
 const STEP: f64 = 1e-3;
 /// An eigenvalue of the information, scaled to a unit diagonal, below which it is flat.
 const FLAT: f64 = 1e-9;
+/// A parameter with more than this part in a flat direction moves with it, beyond any error of
+/// the differences.
+const INVOLVED: f64 = 1e-3;
+/// Far more sweeps for each eigenvalue than any finite matrix needs.
+const SWEEPS: usize = 100;
 
 impl StandardErrors {
     /// Fills in the standard errors of `estimates`, which maximise the objective.
@@ -43,10 +40,11 @@ impl StandardErrors {
         }
         let values: Vec<f64> = estimates.iter().map(|estimate| estimate.value).collect();
         let mut terrain = Terrain { objective, coordinates, evaluations: &mut 0 };
-        let variances = match self.variances(&mut terrain, coordinates.locate(&values)?, &axes) {
-            Err(error) if is_bad_point(&error) => vec![None; axes.len()],
-            other => other?,
-        };
+        let variances =
+            match self.variances(&mut terrain, coordinates.locate(&values)?.into(), &axes) {
+                Err(error) if is_bad_point(&error) => vec![None; axes.len()],
+                other => other?,
+            };
         let slopes = coordinates.slopes(&values);
         for (&axis, variance) in axes.iter().zip(variances) {
             let error = variance.map(|variance| variance.sqrt() * slopes[axis]);
@@ -62,14 +60,14 @@ impl StandardErrors {
         peak: DVector<f64>,
         axes: &[usize],
     ) -> Result<Vec<Option<f64>>> {
-        let peak = terrain.visit(peak)?;
-        let scales = terrain.curvature(&peak)?.diagonal();
+        terrain.gradient_at(&peak)?;
+        let scales = terrain.information(peak.as_slice())?.diagonal();
         let mut hessian = DMatrix::zeros(axes.len(), axes.len());
         let mut scores: Vec<DVector<f64>> = Vec::new();
         for (column, &axis) in axes.iter().enumerate() {
             let bounds = terrain.coordinates.axes[axis];
             let [above, below] = [STEP, -STEP].map(|step| {
-                let mut point = peak.point.clone();
+                let mut point = peak.clone();
                 point[axis] =
                     (point[axis] + step / scales[axis].sqrt()).clamp(bounds.lower, bounds.upper);
                 point
@@ -78,10 +76,13 @@ impl StandardErrors {
             if self != Self::Hessian {
                 let mut at =
                     |point| terrain.objective.contributions(&terrain.coordinates.values(point));
-                scores.push((DVector::from(at(&above)?) - DVector::from(at(&below)?)) / width);
+                scores.push(
+                    (DVector::from(at(above.as_slice())?) - DVector::from(at(below.as_slice())?))
+                        / width,
+                );
             }
             if self != Self::OuterProduct {
-                let change = terrain.visit(below)?.gradient - terrain.visit(above)?.gradient;
+                let change = terrain.gradient_at(&below)? - terrain.gradient_at(&above)?;
                 hessian.set_column(column, &(change.select_rows(axes) / width));
             }
         }
@@ -101,7 +102,7 @@ fn invert(information: &DMatrix<f64>) -> (DMatrix<f64>, Vec<bool>) {
     let scales = information.map_diagonal(|own| if own > 0.0 { 1.0 / own.sqrt() } else { 0.0 });
     let scaled = DMatrix::from_fn(size, size, |i, j| information[(i, j)] * scales[i] * scales[j]);
     let mut inverse = DMatrix::zeros(size, size);
-    let Some(eigen) = scaled.try_symmetric_eigen(f64::EPSILON, 100 * size) else {
+    let Some(eigen) = scaled.try_symmetric_eigen(f64::EPSILON, SWEEPS * size) else {
         return (inverse, vec![false; size]);
     };
     let mut identified = vec![true; size];
@@ -113,7 +114,7 @@ fn invert(information: &DMatrix<f64>) -> (DMatrix<f64>, Vec<bool>) {
             identified
                 .iter_mut()
                 .zip(&direction)
-                .for_each(|(clear, part)| *clear &= part.abs() < 1e-3);
+                .for_each(|(clear, part)| *clear &= part.abs() < INVOLVED);
         }
     }
     (inverse, identified)

@@ -1,5 +1,15 @@
 use dtsm_core::{Error, NoiseFloor, Parameter, Result, check, maturity_label};
 
+/// The share of a maturity's guessed noise below which the signal's own uncertainty hides it. It
+/// shapes the search's scale, and moves no peak.
+const HIDDEN: f64 = 0.4;
+/// The same for a kind of measurement, whose guess is from its changes and so is far too high.
+const HIDDEN_OF_KIND: f64 = 0.02;
+/// The floor of a kind's noise as a share of that guess: an exact fit has no finite likelihood.
+const FLOOR_OF_KIND: f64 = 1e-4;
+/// Yields that vary by less than this share of their mean vary only by rounding.
+const CONSTANT: f64 = 1e-10;
+
 /// The standard deviations of measurement noise, as parameters.
 #[derive(Clone, Debug)]
 pub(crate) struct Noise {
@@ -29,18 +39,19 @@ impl Noise {
         };
         Ok(Self {
             parameters: maturities.iter().zip(variances).map(parameter).collect::<Result<_>>()?,
-            negligible: guess.iter().map(|guess| 0.4 * guess.min(typical)).collect(),
+            negligible: guess.iter().map(|guess| HIDDEN * guess.min(typical)).collect(),
         })
     }
 
     /// One standard deviation for each named kind of measurement, from a first guess at each.
     pub(crate) fn of_kinds<'a>(names: impl Iterator<Item = &'a str>, guess: &[f64]) -> Self {
         let parameter = |(name, guess): (&str, &f64)| {
-            Parameter::positive(format!("noise_{name}")).within(1e-4 * guess, f64::INFINITY)
+            Parameter::positive(format!("noise_{name}"))
+                .within(FLOOR_OF_KIND * guess, f64::INFINITY)
         };
         Self {
             parameters: names.zip(guess).map(parameter).collect(),
-            negligible: guess.iter().map(|guess| 0.02 * guess).collect(),
+            negligible: guess.iter().map(|guess| HIDDEN_OF_KIND * guess).collect(),
         }
     }
 
@@ -51,7 +62,7 @@ impl Noise {
         variances: &[f64],
     ) -> Result<()> {
         check::no_overflow("the variance of the yields", variances)?;
-        match (0..maturities.len()).find(|&i| variances[i].sqrt() <= 1e-10 * means[i].abs()) {
+        match (0..maturities.len()).find(|&i| variances[i].sqrt() <= CONSTANT * means[i].abs()) {
             Some(i) => Err(Error::insufficient_data(format!(
                 "the yields at {} are constant",
                 maturity_label(maturities[i])

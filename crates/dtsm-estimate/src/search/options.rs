@@ -1,7 +1,21 @@
 use dtsm_core::{Parameter, Result};
 
-use super::StandardErrors;
-use crate::summary::position_of;
+use crate::faults::position_of;
+
+/// How standard errors are computed. All treat parameters on a bound as fixed there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum StandardErrors {
+    /// From the Hessian, by differences of the exact gradient.
+    #[default]
+    Hessian,
+    /// From the outer product of each date's scores.
+    OuterProduct,
+    /// From both, H⁻¹JH⁻¹, which holds when the errors are not normal.
+    Sandwich,
+    /// None, to save time.
+    None,
+}
 
 /// The options that every estimator shares.
 #[derive(Clone, Debug, Default)]

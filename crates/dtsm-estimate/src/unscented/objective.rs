@@ -1,10 +1,16 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, NonlinearModel, NonlinearStateSpace, Panel, Parameter, Result};
+use dtsm_filter::UnscentedLikelihood;
 
-use super::filter::{Filter, Series};
-use crate::likelihood::blame;
-use crate::search::{Objective, is_bad_point};
+use crate::faults::{blame, is_bad_point};
+use crate::search::{Objective, Pace};
 
+/// The first step of a difference, as a share of the value: near the root of the rounding error.
+const FIRST_STEP: f64 = 1e-7;
+/// The longest step, as such a share, for a parameter of which the data say little.
+const LONGEST_STEP: f64 = 1e-5;
+/// The size that a parameter near zero is taken to have, so that its step does not vanish.
+const LEAST_SIZE: f64 = 1e-3;
 /// The step of a difference, in conditional standard errors.
 const STEP: f64 = 2e-5;
 
@@ -16,7 +22,7 @@ pub(super) struct Quasi<'a> {
     pub(super) parameters: &'a [Parameter],
     pub(super) own: usize,
     pub(super) yields: &'a Panel,
-    pub(super) series: &'a Series,
+    pub(super) likelihood: &'a UnscentedLikelihood,
     /// Dates by parameters, at the last gradient.
     pub(super) scores: DMatrix<f64>,
 }
@@ -40,13 +46,13 @@ impl Objective for Quasi<'_> {
             self.parameters.iter().enumerate().filter(|(_, own)| own.lower() < own.upper())
         {
             let (size, learnt) = (
-                values[index].abs().max(if parameter.is_logarithmic() { 0.0 } else { 1e-3 }),
+                values[index].abs().max(if parameter.is_logarithmic() { 0.0 } else { LEAST_SIZE }),
                 index < self.scores.ncols(),
             );
             let step = if learnt {
-                (STEP / self.scores.column(index).norm()).min(1e-5 * size)
+                (STEP / self.scores.column(index).norm()).min(LONGEST_STEP * size)
             } else {
-                1e-7 * size
+                FIRST_STEP * size
             };
             let mut slope =
                 Err(Error::inadmissible(format!("{} can move neither way", parameter.name())));
@@ -74,8 +80,8 @@ impl Objective for Quasi<'_> {
         Ok(self.contributions(values)?.iter().sum())
     }
 
-    fn pace(&self) -> crate::search::Pace {
-        crate::search::Pace::DIFFERENCES
+    fn pace(&self) -> Pace {
+        Pace::DIFFERENCES
     }
 
     fn information(&mut self, _: &[f64]) -> Result<DMatrix<f64>> {
@@ -86,10 +92,6 @@ impl Objective for Quasi<'_> {
     }
 
     fn contributions(&mut self, values: &[f64]) -> Result<Vec<f64>> {
-        let mut parts = Vec::with_capacity(self.series.periods.len());
-        Filter::run(&self.state_space(values)?, self.series, &values[self.own..], |density, _| {
-            parts.push(density)
-        })?;
-        Ok(parts)
+        self.likelihood.contributions(&self.state_space(values)?, &values[self.own..])
     }
 }

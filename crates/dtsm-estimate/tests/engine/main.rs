@@ -1,6 +1,5 @@
 //! The estimators against independent computations, on small models of their own.
 
 mod factors;
-mod filters;
 mod fits;
 mod fixtures;

@@ -1,10 +1,17 @@
 use std::fmt;
 
-use dtsm_core::{Date, Error};
+use dtsm_core::{Date, Error, Result};
 use dtsm_stats::{Bandwidth, ConfidenceSet, DieboldMariano, Membership};
 
-use super::Month;
 use crate::hedge::{Hedge, HedgeWarning};
+
+/// One month of a backtest.
+pub(super) struct Month {
+    pub(super) date: Date,
+    pub(super) target_return: f64,
+    /// For each strategy, its hedge and its error.
+    pub(super) outcomes: Vec<Result<(Hedge, f64)>>,
+}
 
 /// The size of monthly errors, as shares of the target's value.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{BacktestReport, ErrorStatistics};
+use super::report::{BacktestReport, ErrorStatistics};
 
 impl fmt::Display for BacktestReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

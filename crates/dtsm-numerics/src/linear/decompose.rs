@@ -59,7 +59,7 @@ pub fn orthogonalize(
 
 /// Solves a symmetric system by LDL′ in place of `right`, and says whether it was positive
 /// definite. Only the lower triangle is read.
-pub fn solve_definite(matrix: &mut [f64], right: &mut [f64]) -> bool {
+pub(crate) fn solve_definite(matrix: &mut [f64], right: &mut [f64]) -> bool {
     const BLOCK: usize = 4;
     let size = right.len();
     vectorized!(|vectors| {

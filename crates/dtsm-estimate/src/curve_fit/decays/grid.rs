@@ -8,9 +8,9 @@ use dtsm_core::Result;
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_numerics::series::dot;
 
-use super::Decays;
+use super::range::Decays;
 use crate::curve_fit::design::{Problem, deflate};
-use crate::search::is_bad_point;
+use crate::faults::is_bad_point;
 
 /// The points along each axis, by the number of axes.
 const POINTS: [usize; 7] = [1, 24, 24, 10, 6, 4, 4];

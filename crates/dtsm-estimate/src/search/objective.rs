@@ -1,0 +1,60 @@
+use dtsm_core::Result;
+use dtsm_core::nalgebra::DMatrix;
+
+/// A log-likelihood in the model's parameters, followed by the noise at each maturity.
+pub(crate) trait Objective {
+    /// The value, with its derivatives in `gradient`.
+    fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64>;
+
+    /// The value alone.
+    fn value(&mut self, values: &[f64]) -> Result<f64> {
+        self.gradient(values, &mut vec![0.0; values.len()])
+    }
+
+    fn pace(&self) -> Pace {
+        Pace::THOROUGH
+    }
+
+    /// A positive semi-definite guess at the negative Hessian, at the point of the last call to
+    /// [`gradient`](Self::gradient).
+    fn information(&mut self, values: &[f64]) -> Result<DMatrix<f64>>;
+
+    /// Each date's part of the value.
+    fn contributions(&mut self, values: &[f64]) -> Result<Vec<f64>>;
+}
+
+/// How a climb trades its care against the cost of an objective.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pace {
+    /// The gain in log-likelihood that is not worth another step.
+    pub(super) tolerance: f64,
+    pub(super) most_steps: usize,
+    /// The share by which Marquardt's damping first swells the curvature's diagonal.
+    pub(super) damping: f64,
+    /// How far below a known peak a climb may be, and still be taken to lead there.
+    pub(super) cap: f64,
+    /// How far below a known peak a climb may level off, and still be finished.
+    pub(super) hopeless: f64,
+    /// Whether a trial point's value is taken before its gradient.
+    pub(super) tries_value_first: bool,
+}
+
+impl Pace {
+    /// For an objective that costs next to nothing. It stops within about a thousandth of a
+    /// standard error, and gives a climb up only within two of a known peak.
+    pub(crate) const THOROUGH: Self = Self {
+        tolerance: 1e-6,
+        most_steps: 2000,
+        damping: 0.0,
+        cap: 2.0,
+        hopeless: f64::INFINITY,
+        tries_value_first: false,
+    };
+    /// For a pass through every date, whose information is only approximate, and so is
+    /// damped. A pass is dear, so it gives up sooner.
+    pub(crate) const FILTER: Self =
+        Self { damping: 0.05, cap: 20.0, hopeless: 10.0, ..Self::THOROUGH };
+    /// For a gradient by differences: far dearer than the value, and less exact.
+    pub(crate) const DIFFERENCES: Self =
+        Self { tolerance: 1e-4, most_steps: 400, tries_value_first: true, ..Self::THOROUGH };
+}

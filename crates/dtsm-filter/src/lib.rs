@@ -1,0 +1,32 @@
+//! Filters for a given state space: its states, its likelihood, and that likelihood's derivatives.
+//! Nothing here searches for parameters.
+//!
+//! | For | Use |
+//! |---|---|
+//! | The states or the likelihood of one linear model | [`KalmanFilter`] |
+//! | Many likelihoods and gradients on one panel | [`PanelLikelihood`] |
+//! | The states of one nonlinear model | [`UnscentedRun`] |
+//! | Many quasi-likelihoods on the same measurements | [`UnscentedLikelihood`] |
+
+mod collapsed;
+mod entries;
+mod kalman;
+mod likelihood;
+mod path;
+mod plain;
+mod run;
+mod square_root;
+mod steady_state;
+mod system;
+mod unscented;
+
+pub use dtsm_core::{
+    Date, Dynamics, Error, ErrorKind, Gaussian, Measurements, NonlinearStateSpace, Panel, Result,
+    Scalar, Sde, Start, StateSpace, TimeSteps, Var, nalgebra,
+};
+pub use dtsm_numerics::normal::Scatter;
+pub use entries::entries;
+pub use kalman::{FilterMethod, KalmanFilter};
+pub use likelihood::{PanelLikelihood, Score};
+pub use path::StatePath;
+pub use unscented::{UnscentedLikelihood, UnscentedRun};

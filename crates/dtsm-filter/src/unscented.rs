@@ -1,0 +1,105 @@
+//! The unscented filter's two doors: one run in full, or many likelihoods.
+
+mod filter;
+mod orthant;
+
+use dtsm_core::nalgebra::DMatrix;
+use dtsm_core::{Measurements, NonlinearStateSpace, Panel, Result};
+
+use crate::path::StatePath;
+use filter::{Cell, Filter, Series};
+
+/// The square-root unscented filter, prepared once for some measurements, for the quasi-likelihood
+/// of many state spaces.
+#[derive(Clone, Debug)]
+pub struct UnscentedLikelihood(Series);
+
+impl UnscentedLikelihood {
+    /// Arranges the measurements for many passes.
+    ///
+    /// # Errors
+    /// If they span more periods than [`dtsm_core::limits::STEPS`].
+    pub fn new(data: &Measurements) -> Result<Self> {
+        Series::new(data).map(Self)
+    }
+
+    /// The number of measurements that are not missing.
+    pub fn observed(&self) -> usize {
+        self.0.periods.iter().flatten().map(Vec::len).sum()
+    }
+
+    /// Each date's normal log density, given the dates before it.
+    ///
+    /// # Errors
+    /// As for [`UnscentedRun::new`].
+    pub fn contributions(&self, space: &NonlinearStateSpace, noise: &[f64]) -> Result<Vec<f64>> {
+        let mut parts = Vec::with_capacity(self.0.periods.len());
+        Filter::run(space, &self.0, noise, |density, _| parts.push(density))?;
+        Ok(parts)
+    }
+}
+
+/// What the unscented filter makes of some measurements, at given parameters.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct UnscentedRun {
+    /// The normal quasi-log-likelihood.
+    pub log_likelihood: f64,
+    /// The states on each date, given the measurements up to it.
+    pub filtered: StatePath,
+    /// Each kind of measurement at the filtered states.
+    pub fitted: Vec<Panel>,
+    /// For each kind, the root mean squared error at each maturity that has any.
+    pub rmse: Vec<Vec<Option<f64>>>,
+}
+
+impl UnscentedRun {
+    /// Runs the square-root unscented filter, with a standard deviation of noise for each kind of
+    /// measurement.
+    ///
+    /// # Errors
+    /// If there is not one positive noise for each kind, or a measurement is not finite at a
+    /// sigma point.
+    pub fn new(space: &NonlinearStateSpace, noise: &[f64], data: &Measurements) -> Result<Self> {
+        let (series, dates, maturities) =
+            (Series::new(data)?, data.yields().dates(), data.yields().maturities());
+        let (mut log_likelihood, mut states) = (0.0, Vec::new());
+        Filter::run(space, &series, noise, |density, filter| {
+            log_likelihood += density;
+            states.push(filter.state());
+        })?;
+        let filtered =
+            StatePath { dates: dates.to_vec(), states: states.into_iter().collect::<Result<_>>()? };
+
+        let (mut table, mut errors) =
+            (DMatrix::zeros(series.outputs, dates.len()), vec![Vec::new(); series.outputs]);
+        let columns = table.as_mut_slice().chunks_exact_mut(series.outputs);
+        for ((fitted, state), cells) in
+            columns.zip(filtered.states()).zip(series.periods.iter().flatten())
+        {
+            space.write_measurements(state.mean().as_slice(), fitted);
+            cells.iter().for_each(|&Cell { output, value, .. }| {
+                errors[output].push((value - fitted[output]).powi(2))
+            });
+        }
+        let kind = |kind: usize| {
+            Panel::new(
+                dates,
+                maturities,
+                &table.rows(kind * maturities.len(), maturities.len()).transpose(),
+            )
+        };
+        let rmse = |squares: &Vec<f64>| {
+            (!squares.is_empty())
+                .then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
+        };
+        let rmse =
+            errors.chunks(maturities.len()).map(|kind| kind.iter().map(rmse).collect()).collect();
+        Ok(Self {
+            log_likelihood,
+            filtered,
+            fitted: (0..noise.len()).map(kind).collect::<Result<_>>()?,
+            rmse,
+        })
+    }
+}

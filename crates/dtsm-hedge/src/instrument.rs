@@ -1,0 +1,36 @@
+use dtsm_core::{CashFlows, Result, maturity_label};
+
+/// A security that a hedge may hold.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Instrument {
+    pub(crate) name: String,
+    pub(crate) cash_flows: CashFlows,
+}
+
+impl Instrument {
+    /// A named security, from its payments for each unit of face value.
+    pub fn new(name: impl Into<String>, cash_flows: CashFlows) -> Self {
+        Self { name: name.into(), cash_flows }
+    }
+
+    /// The zero-coupon bonds of these maturities, named like `3m` and `10y`.
+    ///
+    /// # Errors
+    /// If a maturity is negative or not finite.
+    pub fn zeros(maturities: &[f64]) -> Result<Vec<Self>> {
+        let zero = |&maturity: &f64| {
+            Ok(Self::new(maturity_label(maturity), CashFlows::new([(maturity, 1.0)])?))
+        };
+        maturities.iter().map(zero).collect()
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The payments for each unit of face value.
+    pub fn cash_flows(&self) -> &CashFlows {
+        &self.cash_flows
+    }
+}
