@@ -13,8 +13,7 @@ use dtsm_core::{ExpPoly, Panel, Parameter, Result, TimeSteps};
 use crate::benchmarks::KeyRateMatching;
 use crate::hedge::{Hedge, HedgeWarning};
 use crate::history::History;
-use crate::least_squares;
-use crate::least_squares::{nothing, value_match};
+use crate::least_squares::{self, nothing, value_match};
 use crate::problem::{Exposures, HedgeProblem};
 use crate::strategy::Strategy;
 

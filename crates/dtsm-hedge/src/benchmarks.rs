@@ -5,8 +5,7 @@ use dtsm_core::{Error, ErrorKind, Panel, Result, SlopeAdjustedChanges, check};
 
 use crate::hedge::Hedge;
 use crate::history::History;
-use crate::least_squares;
-use crate::least_squares::{Solution, nothing, value_match};
+use crate::least_squares::{self, Solution, nothing, value_match};
 use crate::problem::{Exposures, HedgeProblem};
 use crate::strategy::Strategy;
 

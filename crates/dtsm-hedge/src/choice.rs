@@ -3,13 +3,11 @@
 use dtsm_core::Result;
 use dtsm_core::nalgebra::DVector;
 
+#[cfg(feature = "constraints")]
 use crate::convex::solve as constrained;
 use crate::hedge::{Hedge, HedgeWarning};
-use crate::least_squares;
-use crate::least_squares::value_match;
+use crate::least_squares::{self, value_match};
 use crate::problem::{Exposures, HedgeProblem};
-
-#[cfg(feature = "constraints")]
 
 /// The yearly volatility of yields that a rule with no measure of risk is taken to fear.
 const TYPICAL_VOLATILITY: f64 = 0.01;

@@ -5,8 +5,7 @@ use dtsm_core::{CashFlows, Curve, Error, ErrorKind, FactorRisk, Result, Setting,
 use dtsm_numerics::linear::{Span, covariance_root};
 
 use crate::hedge::{Hedge, HedgeWarning};
-use crate::least_squares;
-use crate::least_squares::{nothing, value_match};
+use crate::least_squares::{self, nothing, value_match};
 use crate::problem::{Exposures, HedgeProblem};
 
 /// What a model's hedge minimises. Theorems are those of Borup, Christensen and Hansen (2023).
