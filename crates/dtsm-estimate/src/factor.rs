@@ -15,6 +15,7 @@ use std::sync::Arc;
 use dtsm_core::{Estimator, Loadings, NoiseFloor, Panel, Result};
 
 use crate::search::{Options, search_options};
+#[cfg(feature = "serde")]
 use crate::summary::Summary;
 pub use changes::ChangeAnalysis;
 use concentrated::Structure;
