@@ -35,6 +35,20 @@ pub trait Estimator: Send + Sync {
     /// # Errors
     /// If the history is too short or degenerate, or the estimate cannot be computed.
     fn estimate(&self, history: &Panel) -> Result<Self::Fit>;
+
+    /// Whether it condenses a history itself, as into each month's means, and so must be handed
+    /// every observed date in place of a sample of them.
+    fn needs_every_date(&self) -> bool {
+        false
+    }
+
+    /// The yields that a fit to `history` describes and forecasts. The default is that history.
+    ///
+    /// # Errors
+    /// If the history cannot give them.
+    fn modelled_yields(&self, history: &Panel) -> Result<Panel> {
+        Ok(history.clone())
+    }
 }
 
 /// The risk of yields as a hedger sees it: common factors, and independent noise at each
@@ -81,6 +95,14 @@ macro_rules! through_pointers {
 
             fn estimate(&self, history: &Panel) -> Result<Self::Fit> {
                 T::estimate(self, history)
+            }
+
+            fn needs_every_date(&self) -> bool {
+                T::needs_every_date(self)
+            }
+
+            fn modelled_yields(&self, history: &Panel) -> Result<Panel> {
+                T::modelled_yields(self, history)
             }
         }
 

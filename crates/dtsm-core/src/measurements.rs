@@ -1,3 +1,7 @@
+use std::ops::RangeBounds;
+
+use crate::check;
+use crate::date::Date;
 use crate::error::{Error, Result};
 use crate::frequency::{Frequency, TimeSteps};
 use crate::panel::Panel;
@@ -77,6 +81,33 @@ impl Measurements {
             (squares.len() >= 10).then(|| per_year * squares.iter().sum::<f64>())
         };
         Self::of_yields(table(&mean)?).with("variance", table(&variance)?)
+    }
+
+    /// Each kind [continued by](Panel::continued_by) the same kind of newer measurements.
+    ///
+    /// # Errors
+    /// If the kinds differ, or `newer` has none of the maturities.
+    pub fn continued_by(&self, newer: &Self) -> Result<Self> {
+        check::count("kinds of measurement", newer.kinds.len(), self.kinds.len())?;
+        let kinds = self.kinds().zip(newer.kinds()).map(|((name, own), (other, newer))| {
+            if name != other {
+                return Err(Error::invalid_input(format!(
+                    "the newer measurements have {other} in place of {name}"
+                )));
+            }
+            Ok((name.to_owned(), own.continued_by(newer)?))
+        });
+        Ok(Self { kinds: kinds.collect::<Result<_>>()? })
+    }
+
+    /// The measurements in a range of dates.
+    ///
+    /// # Errors
+    /// If some kind has none there.
+    pub fn between(&self, range: impl RangeBounds<Date>) -> Result<Self> {
+        let range = (range.start_bound(), range.end_bound());
+        let kinds = self.kinds().map(|(name, panel)| Ok((name.to_owned(), panel.between(range)?)));
+        Ok(Self { kinds: kinds.collect::<Result<_>>()? })
     }
 
     /// The yields.

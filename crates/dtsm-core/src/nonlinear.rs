@@ -22,6 +22,7 @@ pub struct NonlinearStateSpace {
     covariance: Writer,
     measurement: Writer,
     non_negative: bool,
+    lower_bound: Option<f64>,
 }
 
 impl NonlinearStateSpace {
@@ -58,6 +59,7 @@ impl NonlinearStateSpace {
             covariance: Arc::new(covariance),
             measurement: Arc::new(measurement),
             non_negative: false,
+            lower_bound: None,
         })
     }
 
@@ -66,6 +68,21 @@ impl NonlinearStateSpace {
     #[must_use]
     pub fn non_negative(self) -> Self {
         Self { non_negative: true, ..self }
+    }
+
+    /// Declares that no yield is below a bound. A forecast's intervals then stop there, where the
+    /// noise of measurement would carry them past it.
+    ///
+    /// # Errors
+    /// If the bound is not finite.
+    pub fn with_lower_bound(self, bound: f64) -> Result<Self> {
+        check::defined("the lower bound", [&bound])?;
+        Ok(Self { lower_bound: Some(bound), ..self })
+    }
+
+    /// The declared lower bound of the yields.
+    pub fn lower_bound(&self) -> Option<f64> {
+        self.lower_bound
     }
 
     /// Whether no state can be negative.
@@ -114,7 +131,8 @@ pub trait NonlinearModel: Send + Sync + 'static {
     /// The parameters, in the order in which the other methods take their values.
     fn parameters(&self) -> Vec<Parameter>;
 
-    /// The state space at these `values`, for some maturities and a period in years.
+    /// The state space at these `values`, for some maturities and a period in years. The
+    /// maturities are ascending, and the first may be zero.
     ///
     /// # Errors
     /// [`Error::inadmissible`](crate::Error::inadmissible) makes a search step back. Any other error ends the fit.
@@ -136,6 +154,12 @@ pub trait NonlinearModel: Send + Sync + 'static {
     /// If they cannot give it.
     fn measurements(&self, history: &Panel) -> Result<Measurements> {
         Ok(Measurements::of_yields(history.clone()))
+    }
+
+    /// Whether [`measurements`](Self::measurements) condenses dates, as into each month's means.
+    /// Backtests and updates then hand it every observed date. The default is `false`.
+    fn needs_every_date(&self) -> bool {
+        false
     }
 
     /// The values around which a search draws its starts. The default combines each parameter's

@@ -243,7 +243,7 @@ impl FittedModel for NonlinearFit {
     }
 
     fn fitted(&self) -> Result<Panel> {
-        Ok(self.run().fitted[0].clone())
+        Ok(self.fitted().clone())
     }
 
     fn factors(&self) -> Result<DMatrix<f64>> {
@@ -253,6 +253,18 @@ impl FittedModel for NonlinearFit {
     fn errors(&self) -> Result<Vec<MeasurementErrors>> {
         let kinds = self.measurements().kinds().zip(&self.run().rmse);
         Ok(kinds.map(|((name, _), rmse)| MeasurementErrors::new(name, rmse.clone())).collect())
+    }
+
+    fn as_forecaster(&self) -> Option<&dyn Forecaster> {
+        Some(self)
+    }
+
+    fn as_risk(&self) -> Option<&dyn FactorRisk> {
+        Some(self)
+    }
+
+    fn brought_up_to(&self, newer: &Panel) -> Result<Option<Box<dyn FittedModel>>> {
+        Ok(Some(Box::new(self.updated(newer)?)))
     }
 
     #[cfg(feature = "serde")]

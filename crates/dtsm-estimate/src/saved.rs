@@ -97,8 +97,9 @@ impl FactorFit {
 }
 
 impl NonlinearFit {
-    /// The fit as it is saved, under a name for its model.
+    /// The fit as it is saved, under a name for its model. A fit that was
+    /// [updated](Self::updated) is saved as it was estimated.
     pub fn saved(&self, model: &str) -> SavedModel {
-        SavedModel::new(model, Kind::Nonlinear, self.summary(), self.measurements().clone())
+        SavedModel::new(model, Kind::Nonlinear, self.summary(), self.sample.clone())
     }
 }

@@ -1,7 +1,11 @@
 //! Quasi-maximum likelihood for nonlinear models, by the unscented filter.
 
+mod curves;
 mod fit;
 mod objective;
+mod outlook;
+mod risk;
+mod update;
 
 use std::fmt;
 use std::sync::Arc;
@@ -125,7 +129,9 @@ impl QuasiMaximumLikelihood {
     /// # Errors
     /// If it can make none; or as for [`fit`](Self::fit).
     pub fn fit_yields(&self, history: &dtsm_core::Panel) -> Result<NonlinearFit> {
-        self.fit(&self.model.measurements(history)?)
+        let mut fit = self.fit(&self.model.measurements(history)?)?;
+        fit.source = self.model.needs_every_date().then(|| history.clone());
+        Ok(fit)
     }
 
     /// Estimates the model.
@@ -197,7 +203,7 @@ impl QuasiMaximumLikelihood {
             &mut objective.clone(),
             &coordinates,
         )?;
-        NonlinearFit::new(&*self.model, data.clone(), summary)
+        NonlinearFit::new(self.model.clone(), data.clone(), summary)
     }
 
     /// The coordinates with the yields' noise, which follows the model's `own` parameters, held
@@ -253,6 +259,14 @@ impl dtsm_core::Estimator for QuasiMaximumLikelihood {
 
     fn estimate(&self, history: &dtsm_core::Panel) -> Result<NonlinearFit> {
         self.clone().standard_errors(StandardErrors::None).fit_yields(history)
+    }
+
+    fn needs_every_date(&self) -> bool {
+        self.model.needs_every_date()
+    }
+
+    fn modelled_yields(&self, history: &dtsm_core::Panel) -> Result<dtsm_core::Panel> {
+        Ok(self.model.measurements(history)?.yields().clone())
     }
 }
 

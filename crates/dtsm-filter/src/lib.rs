@@ -7,6 +7,7 @@
 //! | Many likelihoods and gradients on one panel | [`PanelLikelihood`] |
 //! | The states of one nonlinear model | [`UnscentedRun`] |
 //! | Many quasi-likelihoods on the same measurements | [`UnscentedLikelihood`] |
+//! | Random futures of a nonlinear model's states | [`StateSampler`] |
 
 mod collapsed;
 mod entries;
@@ -29,4 +30,4 @@ pub use entries::entries;
 pub use kalman::{FilterMethod, KalmanFilter};
 pub use likelihood::{PanelLikelihood, Score};
 pub use path::StatePath;
-pub use unscented::{UnscentedLikelihood, UnscentedRun};
+pub use unscented::{StateSampler, UnscentedLikelihood, UnscentedRun};

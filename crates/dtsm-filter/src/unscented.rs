@@ -2,12 +2,15 @@
 
 mod filter;
 mod orthant;
+mod sampler;
+mod smoother;
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Measurements, NonlinearStateSpace, Panel, Result};
+use dtsm_core::{Measurements, NonlinearStateSpace, Panel, Result, TimeSteps, check};
 
 use crate::path::StatePath;
 use filter::{Cell, Filter, Series};
+pub use sampler::StateSampler;
 
 /// The square-root unscented filter, prepared once for some measurements, for the quasi-likelihood
 /// of many state spaces.
@@ -101,5 +104,18 @@ impl UnscentedRun {
             fitted: (0..noise.len()).map(kind).collect::<Result<_>>()?,
             rmse,
         })
+    }
+
+    /// The states on each date, given all the measurements, by the unscented Rauch-Tung-Striebel
+    /// smoother. `space` is the one that was filtered.
+    ///
+    /// # Errors
+    /// If it has another number of states, or the smoother overflows.
+    pub fn smoothed(&self, space: &NonlinearStateSpace) -> Result<StatePath> {
+        check::count("states", space.intercept().len(), self.filtered.last().mean().len())?;
+        let steps = self.fitted.first().map_or(Vec::new(), |own| own.steps(TimeSteps::Regular));
+        check::count("dates", steps.len() + 1, self.filtered.dates().len())?;
+        let states = smoother::smooth(space, self.filtered.states(), &steps)?;
+        Ok(StatePath { dates: self.filtered.dates().to_vec(), states })
     }
 }

@@ -1,4 +1,4 @@
-use dtsm_core::{Date, Panel, Result, Sampling, check};
+use dtsm_core::{Date, Estimator, Panel, Result, Sampling, check};
 
 /// The share of a window's dates on which a maturity must be quoted to be kept.
 const COVERAGE: f64 = 0.75;
@@ -71,6 +71,12 @@ impl History {
     /// The dates on which to estimate.
     pub fn sample(&self) -> &Panel {
         &self.sample
+    }
+
+    /// The dates for an estimator: the sample, unless it
+    /// [needs every date](Estimator::needs_every_date).
+    pub fn dates_for(&self, estimator: &impl Estimator) -> &Panel {
+        if estimator.needs_every_date() { &self.observed } else { &self.sample }
     }
 
     /// Every date of the window.

@@ -76,11 +76,15 @@ impl<E: Estimator<Fit: FactorRisk>> ModelHedging<E> {
 
 impl<E: Estimator<Fit: FactorRisk + 'static>> Strategy for ModelHedging<E> {
     fn hedge(&self, history: &History, problem: &HedgeProblem) -> Result<Hedge> {
-        Estimated(self.estimator.estimate(history.sample())?, self.options).hedge(history, problem)
+        Estimated(self.estimator.estimate(history.dates_for(&self.estimator))?, self.options)
+            .hedge(history, problem)
     }
 
     fn estimated_on(&self, history: &History) -> Result<Option<Box<dyn Strategy>>> {
-        Ok(Some(Box::new(Estimated(self.estimator.estimate(history.sample())?, self.options))))
+        Ok(Some(Box::new(Estimated(
+            self.estimator.estimate(history.dates_for(&self.estimator))?,
+            self.options,
+        ))))
     }
 }
 

@@ -27,7 +27,7 @@ pub mod record;
 pub mod report;
 mod sample;
 
-pub use conformance::check_conformance;
+pub use conformance::{check_conformance, check_nonlinear_conformance};
 pub use dtsm_consistency as consistency;
 pub use dtsm_core::{
     Bond, CashFlows, Curve, Date, DayCount, Dynamics, Error, ErrorKind, Estimator, ExpPoly,

@@ -1,5 +1,9 @@
-use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Gaussian, Result, StateSpace, check};
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{Error, Gaussian, Result, StateSpace, check};
+use dtsm_transition::Shocks;
+
+/// The fewest draws beyond the end of an interval that can place it.
+const TAIL_DRAWS: f64 = 5.0;
 
 /// A fitted model that can forecast yields.
 pub trait Forecaster {
@@ -16,12 +20,15 @@ impl<T: Forecaster + ?Sized> Forecaster for Box<T> {
     }
 }
 
-/// The normal distribution of future yields, given the estimates as if they were known.
+/// The distribution of future yields, given the estimates as if they were known. It is normal,
+/// unless a nonlinear model simulated it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Forecast {
     maturities: Vec<f64>,
     mean: Vec<f64>,
     standard_deviation: Vec<f64>,
+    /// Each maturity's draws, ascending; none if the distribution is normal.
+    draws: Vec<Vec<f64>>,
 }
 
 /// The range in which a yield falls with some probability.
@@ -45,7 +52,7 @@ impl Forecast {
         check::count("standard deviations", standard_deviation.len(), maturities.len())?;
         check::no_overflow("a forecast", mean.iter().chain(&standard_deviation))?;
         check::non_negative("a standard deviation", &standard_deviation)?;
-        Ok(Self { maturities: maturities.to_vec(), mean, standard_deviation })
+        Ok(Self { maturities: maturities.to_vec(), mean, standard_deviation, draws: Vec::new() })
     }
 
     /// The yields at a future state, measured with noise.
@@ -66,6 +73,29 @@ impl Forecast {
         )
     }
 
+    /// Simulated yields, a row for each draw, measured with noise that takes none below a floor.
+    pub(crate) fn of_draws(
+        maturities: &[f64],
+        yields: &DMatrix<f64>,
+        noise: &DVector<f64>,
+        floor: Option<f64>,
+        shocks: &mut Shocks,
+    ) -> Result<Self> {
+        let errors: Vec<f64> = (0..yields.nrows()).map(|_| shocks.normal()).collect();
+        let (mut means, mut deviations, mut draws) = (Vec::new(), Vec::new(), Vec::new());
+        for (column, &noise) in yields.column_iter().zip(noise) {
+            let mean = column.mean();
+            means.push(mean);
+            deviations.push(column.map(|own| (own - mean).powi(2)).mean().sqrt().hypot(noise));
+            let measured = column.iter().zip(&errors).map(|(own, error)| own + noise * error);
+            let mut sorted: Vec<f64> =
+                measured.map(|own| floor.map_or(own, |floor| own.max(floor))).collect();
+            sorted.sort_by(f64::total_cmp);
+            draws.push(sorted);
+        }
+        Ok(Self { draws, ..Self::new(maturities, means, deviations)? })
+    }
+
     /// The maturities.
     pub fn maturities(&self) -> &[f64] {
         &self.maturities
@@ -84,9 +114,22 @@ impl Forecast {
     /// The central interval with this probability at each maturity.
     ///
     /// # Errors
-    /// If the probability is not between zero and one.
+    /// If the probability is not between zero and one, or is above 0.999 for a simulated forecast.
     pub fn intervals(&self, probability: f64) -> Result<Vec<Interval>> {
         check::probability("the interval's probability", probability)?;
+        if let Some(count) = self.draws.first().map(Vec::len) {
+            let tail = (count as f64 * (1.0 - probability) / 2.0).round();
+            if tail < TAIL_DRAWS {
+                return Err(Error::invalid_input(format!(
+                    "{count} simulated paths are too few for an interval of probability {probability}"
+                )));
+            }
+            let ends = |draws: &Vec<f64>| Interval {
+                lower: draws[tail as usize - 1],
+                upper: draws[count - tail as usize],
+            };
+            return Ok(self.draws.iter().map(ends).collect());
+        }
         let width = -dtsm_stats::normal_quantile(0.5 - probability / 2.0)?;
         let interval = |(mean, deviation): (&f64, &f64)| Interval {
             lower: mean - width * deviation,

@@ -54,7 +54,8 @@ impl ForecastEvaluation {
         Self { progress, ..self }
     }
 
-    /// Estimates afresh on the history up to each date, and forecasts from there.
+    /// Estimates afresh on the history up to each date, and forecasts from there. Periods and
+    /// errors are those of the estimator's [modelled yields](Estimator::modelled_yields).
     ///
     /// # Errors
     /// If a horizon is zero or reaches past the history from every date, or an estimation fails.
@@ -64,6 +65,7 @@ impl ForecastEvaluation {
         history: &Panel,
     ) -> Result<Vec<HorizonErrors>> {
         check::at_least("horizons", self.horizons.len(), 1)?;
+        let (observed, history) = (history, &estimator.modelled_yields(history)?);
         let mut periods = vec![0_usize];
         history
             .steps(TimeSteps::Regular)
@@ -88,7 +90,7 @@ impl ForecastEvaluation {
             .collect();
 
         let window = |&origin: &usize| {
-            let fit = estimator.estimate(&history.between(..=history.dates()[origin])?)?;
+            let fit = estimator.estimate(&observed.between(..=history.dates()[origin])?)?;
             let losses = |steps: usize, target: usize| {
                 let forecast = fit.forecast(steps)?;
                 if forecast.maturities() != history.maturities() {

@@ -7,12 +7,12 @@ use super::term_structure::{Measure, TermStructure};
 /// The design of a set of simulated paths of the whole curve.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenarios {
-    maturities: Vec<f64>,
-    steps: usize,
-    step: f64,
-    paths: usize,
-    measure: Measure,
-    seed: u64,
+    pub(crate) maturities: Vec<f64>,
+    pub(crate) steps: usize,
+    pub(crate) step: f64,
+    pub(crate) paths: usize,
+    pub(crate) measure: Measure,
+    pub(crate) seed: u64,
 }
 
 /// One path, with a row for today and one for each step.
@@ -21,7 +21,7 @@ pub struct Scenarios {
 pub struct Scenario {
     /// The yields, with a column for each maturity.
     pub yields: DMatrix<f64>,
-    /// exp(−∫r dt), simulated exactly; `None` for a model in discrete time.
+    /// exp(−∫r dt), simulated exactly; `None` for a nonlinear model or one in discrete time.
     pub discount_factors: Option<DVector<f64>>,
 }
 

@@ -113,7 +113,7 @@ impl QuasiMaximumLikelihood {
         let Kind::Nonlinear = saved.kind else { return Err(saved.other_kind()) };
         saved.rebuilt(&self.model.parameters(), self.model.kinds(), |summary| {
             check::count("kinds of measurement", saved.data.kinds().len(), self.model.kinds())?;
-            let fit = NonlinearFit::new(&*self.model, saved.data.clone(), summary)?;
+            let fit = NonlinearFit::new(self.model.clone(), saved.data.clone(), summary)?;
             let likelihood = fit.run().log_likelihood;
             Ok((fit, likelihood))
         })

@@ -1,23 +1,31 @@
 use std::fmt;
+use std::sync::Arc;
 
-use dtsm_core::{Measurements, NonlinearModel, Panel, Result};
-use dtsm_filter::UnscentedRun;
+use dtsm_core::nalgebra::DVector;
+use dtsm_core::{Measurements, NonlinearModel, NonlinearStateSpace, Panel, Result};
+use dtsm_filter::{StatePath, UnscentedRun};
 
 use crate::summary::Summary;
 
 /// An estimated nonlinear model. It prints as a table of estimates and errors.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct NonlinearFit {
-    summary: Summary,
-    values: Vec<f64>,
-    noise: Vec<f64>,
-    data: Measurements,
-    run: UnscentedRun,
+    pub(super) model: Arc<dyn NonlinearModel>,
+    pub(super) space: NonlinearStateSpace,
+    pub(super) summary: Summary,
+    pub(super) values: Vec<f64>,
+    pub(super) noise: Vec<f64>,
+    /// The measurements on which it was estimated.
+    pub(crate) sample: Measurements,
+    pub(super) data: Measurements,
+    /// The yields that the model condensed into `data`, if they are known.
+    pub(super) source: Option<Panel>,
+    pub(super) run: UnscentedRun,
 }
 
 impl NonlinearFit {
     pub(crate) fn new(
-        model: &dyn NonlinearModel,
+        model: Arc<dyn NonlinearModel>,
         data: Measurements,
         summary: Summary,
     ) -> Result<Self> {
@@ -25,7 +33,18 @@ impl NonlinearFit {
         let noise = values.split_off(values.len() - data.kinds().len());
         let space =
             model.state_space(&values, data.yields().maturities(), data.yields().period())?;
-        Ok(Self { run: UnscentedRun::new(&space, &noise, &data)?, summary, values, noise, data })
+        let run = UnscentedRun::new(&space, &noise, &data)?;
+        Ok(Self {
+            model,
+            space,
+            summary,
+            values,
+            noise,
+            sample: data.clone(),
+            data,
+            source: None,
+            run,
+        })
     }
 
     /// The estimates and the quasi-likelihood. The noise of each kind is named like `noise_yield`.
@@ -43,7 +62,7 @@ impl NonlinearFit {
         &self.noise
     }
 
-    /// The measurements to which it was fitted.
+    /// The measurements to which it was fitted, or through which it was [updated](Self::updated).
     pub fn measurements(&self) -> &Measurements {
         &self.data
     }
@@ -51,6 +70,44 @@ impl NonlinearFit {
     /// The filter's run at the estimates.
     pub fn run(&self) -> &UnscentedRun {
         &self.run
+    }
+
+    /// The yields among its measurements.
+    pub fn history(&self) -> &Panel {
+        self.data.yields()
+    }
+
+    /// The best estimate of the state on the last date.
+    pub fn last_state(&self) -> &DVector<f64> {
+        self.filtered().last().mean()
+    }
+
+    /// The states on each date, given the measurements up to it.
+    pub fn filtered(&self) -> &StatePath {
+        &self.run.filtered
+    }
+
+    /// The states on each date, given all the measurements.
+    ///
+    /// # Errors
+    /// If the smoother overflows.
+    pub fn smoothed(&self) -> Result<StatePath> {
+        self.run.smoothed(&self.space)
+    }
+
+    /// The model's yields at the filtered states, on every date and maturity of the history.
+    pub fn fitted(&self) -> &Panel {
+        &self.run.fitted[0]
+    }
+}
+
+impl fmt::Debug for NonlinearFit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NonlinearFit")
+            .field("summary", &self.summary)
+            .field("data", &self.data)
+            .field("run", &self.run)
+            .finish_non_exhaustive()
     }
 }
 

@@ -68,7 +68,7 @@ impl Series {
 }
 
 /// The mean of max(x, 0) for a normal x. Unlike max(mean, 0), it leaves the likelihood smooth.
-fn positive_part(mean: f64, deviation: f64) -> f64 {
+pub(super) fn positive_part(mean: f64, deviation: f64) -> f64 {
     if mean.abs() >= CERTAIN_SIGN * deviation {
         return mean.max(0.0);
     }

@@ -120,7 +120,7 @@ const CLIMBS: ModelOption = ModelOption::new(
 .unsaved();
 
 impl ModelEstimator for QuasiMaximumLikelihood {
-    const ABILITIES: &'static [Ability] = &[];
+    const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
     const OPTIONS: &'static [ModelOption] = &[CLIMBS];
     by_inherent_methods!(fit_yields, |estimator, settings| {
         let estimator = estimator.seed(settings.seed).progress(settings.progress.clone());
@@ -131,6 +131,8 @@ impl ModelEstimator for QuasiMaximumLikelihood {
 /// A [`ModelEstimator`] with its type erased.
 pub(super) trait AnyEstimator: fmt::Debug + Send + Sync {
     fn parameters(&self) -> Vec<Parameter>;
+    fn needs_every_date(&self) -> bool;
+    fn modelled_yields(&self, history: &Panel) -> Result<Panel>;
     fn fit(&self, history: &Panel) -> Result<Box<dyn FittedModel>>;
     fn fit_briefly(&self, history: &Panel) -> Result<Box<dyn FittedModel>>;
     #[cfg(feature = "serde")]
@@ -143,6 +145,14 @@ pub(super) struct Erased<E>(pub(super) E);
 impl<E: ModelEstimator> AnyEstimator for Erased<E> {
     fn parameters(&self) -> Vec<Parameter> {
         self.0.own_parameters()
+    }
+
+    fn needs_every_date(&self) -> bool {
+        self.0.needs_every_date()
+    }
+
+    fn modelled_yields(&self, history: &Panel) -> Result<Panel> {
+        self.0.modelled_yields(history)
     }
 
     fn fit(&self, history: &Panel) -> Result<Box<dyn FittedModel>> {

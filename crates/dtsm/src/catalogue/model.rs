@@ -79,6 +79,14 @@ impl Estimator for Model {
     fn estimate(&self, history: &Panel) -> Result<ModelFit> {
         Ok(self.label.on(self.estimator.fit_briefly(history)?))
     }
+
+    fn needs_every_date(&self) -> bool {
+        self.estimator.needs_every_date()
+    }
+
+    fn modelled_yields(&self, history: &Panel) -> Result<Panel> {
+        self.estimator.modelled_yields(history)
+    }
 }
 
 impl Label {

@@ -78,7 +78,7 @@ struct Estimating(Model, HedgeOptions);
 
 impl Estimating {
     fn on(&self, history: &History) -> Result<Estimated> {
-        Ok(Estimated(self.0.estimate(history.sample())?, self.1))
+        Ok(Estimated(self.0.estimate(history.dates_for(&self.0))?, self.1))
     }
 }
 

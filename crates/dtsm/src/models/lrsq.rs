@@ -171,6 +171,10 @@ impl NonlinearModel for Lrsq {
         Measurements::monthly_with_variances(daily)
     }
 
+    fn needs_every_date(&self) -> bool {
+        true
+    }
+
     fn starts(&self, data: &Measurements) -> Result<Vec<Vec<f64>>> {
         // α is the yield at an infinite maturity.
         let longest: Vec<f64> =

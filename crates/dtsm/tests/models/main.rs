@@ -9,5 +9,6 @@ mod krippner;
 mod lrsq;
 mod manual;
 mod nelson_siegel;
+mod nonlinear;
 mod own_models;
 mod saved;
