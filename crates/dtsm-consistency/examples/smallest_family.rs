@@ -1,9 +1,8 @@
 //! The smallest family for a humped volatility.
 
-use dtsm_consistency::ConsistentFamily;
-use dtsm_core::ExpPoly;
+use dtsm_consistency::{ConsistentFamily, ExpPoly};
 
-fn main() -> dtsm_core::Result<()> {
+fn main() -> dtsm_consistency::Result<()> {
     let family = ConsistentFamily::derive(&[ExpPoly::hump(0.5) * 0.02], &[])?;
     for loading in family.basis() {
         println!("{}", loading.formula(&[("a", 0.5)]));

@@ -4,15 +4,14 @@
 //! shape and any dynamics. [`ConsistentFamily`] derives the smallest family for a volatility.
 //!
 //! ```
-//! use dtsm_consistency::{ConsistentFamily, Family, HjmDynamics, check_exact};
-//! use dtsm_core::ExpPoly;
+//! use dtsm_consistency::{ConsistentFamily, ExpPoly, Family, HjmDynamics, check_exact};
 //!
 //! let volatility = vec![ExpPoly::exponential(0.5) * 0.01];
 //! let hull_white = HjmDynamics::new(volatility.clone())?;
 //! let verdict = check_exact(&Family::new(vec![ExpPoly::exponential(0.5)])?, &hull_white)?;
 //! assert_eq!(verdict.missing()[0].to_string(), "e^(−τ)");
 //! assert_eq!(ConsistentFamily::derive(&volatility, &[])?.basis().len(), 2);
-//! # Ok::<(), dtsm_core::Error>(())
+//! # Ok::<(), dtsm_consistency::Error>(())
 //! ```
 
 mod derive;
@@ -25,6 +24,11 @@ mod shape;
 pub mod testing;
 
 pub use derive::ConsistentFamily;
+pub use dtsm_core::{
+    Curve, Date, Dynamics, Error, ErrorKind, ExpPoly, ForwardBasis, Frequency, GaussianModel,
+    Loadings, NoiseFloor, Panel, Parameter, Result, Sampling, Scalar, Sde, Setting, Start,
+    StateSpace, Step, Term, TimeSteps, Var, nalgebra, unpack,
+};
 pub use dynamics::{Dtsm, HjmDynamics};
 pub use exact::{Condition, Verdict, Violation, check_exact};
 pub use numerical::{NumericalCheck, NumericalReport, Outcome};

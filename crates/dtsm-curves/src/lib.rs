@@ -5,7 +5,7 @@
 //!
 //! let curve = ParametricCurve::new(NelsonSiegel, &[0.6], &[0.05, -0.02, 0.01])?;
 //! assert!((curve.yield_at(0.0)? - 0.03).abs() < 1e-15);
-//! # Ok::<(), dtsm_core::Error>(())
+//! # Ok::<(), dtsm_curves::Error>(())
 //! ```
 
 mod adjustment;
@@ -20,6 +20,10 @@ pub use adjustment::yield_adjustment;
 pub use affine::AffinePricing;
 pub use blocks::Blocks;
 pub use bootstrap::ParCurve;
+pub use dtsm_core::{
+    CashFlows, Curve, Dynamics, Error, ErrorKind, ExpPoly, ForwardBasis, Loadings, Parameter,
+    Payment, Result, Scalar, Sde, Setting, Start, StateSpace, Term, Var, nalgebra, unpack,
+};
 pub use parametric::ParametricCurve;
 pub use rep::Rep;
 pub use shapes::*;

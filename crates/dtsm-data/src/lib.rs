@@ -1,7 +1,7 @@
 //! Reads yields and cash flows from files as people have them, and returns them as quoted.
 //!
 //! It recognises forms, not publishers. Where a file has two readings it stops, with an error of
-//! kind [`Ambiguous`](dtsm_core::ErrorKind::Ambiguous) that names the option that settles it.
+//! kind [`Ambiguous`](ErrorKind::Ambiguous) that names the option that settles it.
 //!
 //! ```
 //! use dtsm_data::{Reader, Source};
@@ -10,7 +10,7 @@
 //! let quotes = Reader::new().quotes(&[file])?;
 //! assert_eq!(quotes.maturities(), [1.0, 10.0]);
 //! assert_eq!(quotes.get(0, 0), Some(0.0325));
-//! # Ok::<(), dtsm_core::Error>(())
+//! # Ok::<(), dtsm_data::Error>(())
 //! ```
 
 mod cell;
@@ -24,6 +24,10 @@ mod source;
 pub use cell::date::DateOrder;
 pub use cell::maturity::parse_maturity;
 pub use cell::number::DecimalMark;
+pub use dtsm_core::{
+    CashFlows, Curve, Date, Error, ErrorKind, Frequency, Panel, Payment, Result, Sampling, Setting,
+    Step, TimeSteps, nalgebra,
+};
 pub use layout::units::Units;
 pub use quotes::{Duplicates, QuoteKind, Quotes};
 pub use reader::Reader;

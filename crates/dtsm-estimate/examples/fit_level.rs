@@ -1,9 +1,9 @@
 //! A one-factor model, simulated and then estimated, with no catalogue.
 
-use dtsm_core::nalgebra::{self, DMatrix, dmatrix, dvector};
-use dtsm_core::{GaussianModel, Parameter, Result, Scalar, Sde, StateSpace, unpack};
-use dtsm_estimate::FitExt;
-use dtsm_transition::Simulation;
+use dtsm_estimate::nalgebra::{self, DMatrix, dmatrix, dvector};
+use dtsm_estimate::{
+    FitExt, GaussianModel, Parameter, Result, Scalar, Sde, Simulation, StateSpace, unpack,
+};
 
 struct Level;
 

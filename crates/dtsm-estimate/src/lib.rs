@@ -20,7 +20,16 @@ mod unscented;
 pub use curve_fit::{
     CurveFitter, CurveWarning, FittedCurve, FittedHistory, PriceQuote, PriceWeights, YieldQuote,
 };
+pub use dtsm_core::{
+    Bond, CashFlows, Curve, Date, DayCount, Dynamics, Error, ErrorKind, Estimator, ExpPoly,
+    FactorRisk, ForwardBasis, Frequency, Gaussian, GaussianModel, Loadings, Measurements,
+    NoiseFloor, NonlinearModel, NonlinearStateSpace, Panel, Parameter, Payment, Progress,
+    ProgressCallback, Result, Sampling, Scalar, Sde, Setting, SlopeAdjustedChanges, Start,
+    StateSpace, Step, Term, TimeSteps, Var, nalgebra, unpack,
+};
 pub use dtsm_filter::{FilterMethod, KalmanFilter, StatePath, UnscentedRun};
+pub use dtsm_stats::{Bandwidth, ChiSquareTest, DieboldMariano};
+pub use dtsm_transition::{Shocks, Simulation};
 pub use egarch::Egarch;
 pub use factor::{
     ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest, PrincipalFactors,

@@ -22,8 +22,9 @@ mod system;
 mod unscented;
 
 pub use dtsm_core::{
-    Date, Dynamics, Error, ErrorKind, Gaussian, Measurements, NonlinearStateSpace, Panel, Result,
-    Scalar, Sde, Start, StateSpace, TimeSteps, Var, nalgebra,
+    Curve, Date, Dynamics, Error, ErrorKind, Frequency, Gaussian, Measurements,
+    NonlinearStateSpace, Panel, Result, Sampling, Scalar, Sde, Setting, Start, StateSpace, Step,
+    TimeSteps, Var, nalgebra,
 };
 pub use dtsm_numerics::normal::Scatter;
 pub use entries::entries;

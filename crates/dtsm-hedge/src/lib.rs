@@ -1,15 +1,14 @@
 //! Hedges of known cash flows with bonds, and their backtests. Nothing here knows a model by
-//! name: a model is anything with [`FactorRisk`](dtsm_core::FactorRisk).
+//! name: a model is anything with [`FactorRisk`].
 //!
 //! ```
-//! use dtsm_core::{CashFlows, Curve};
-//! use dtsm_hedge::{DurationMatching, HedgeProblem};
+//! use dtsm_hedge::{CashFlows, Curve, DurationMatching, HedgeProblem};
 //!
 //! let curve = Curve::new([(2.0, 0.03), (10.0, 0.04)])?;
 //! let problem = HedgeProblem::new(CashFlows::new([(4.0, 1e6)])?, &curve)?;
 //! let hedge = DurationMatching.solve(&problem)?;
 //! assert_eq!(hedge.weights(), [0.75, 0.25]);
-//! # Ok::<(), dtsm_core::Error>(())
+//! # Ok::<(), dtsm_hedge::Error>(())
 //! ```
 
 mod auto;
@@ -34,6 +33,12 @@ pub use backtest::{
 };
 pub use benchmarks::{CovarianceHedging, DurationMatching, KeyRateMatching};
 pub use constraints::Constraints;
+pub use dtsm_core::{
+    Bond, CashFlows, Curve, Date, DayCount, Error, ErrorKind, Estimator, FactorRisk, Frequency,
+    Panel, Payment, Progress, ProgressCallback, Result, Sampling, Setting, SlopeAdjustedChanges,
+    Step, TimeSteps, nalgebra,
+};
+pub use dtsm_stats::{Bandwidth, ConfidenceSet, DieboldMariano, Membership};
 pub use hedge::{Exposure, Hedge, HedgeWarning, Position};
 pub use history::History;
 pub use immunization::{HedgeOptions, Immunization, Objective, PaymentLoadings};

@@ -15,4 +15,4 @@ pub mod vectors;
 pub use error::Error;
 pub use nalgebra;
 pub use quadrature::gauss_legendre;
-pub use scalar::Scalar;
+pub use scalar::{NormalFunctions, Scalar};

@@ -1,3 +1,4 @@
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use std::fmt::Debug;
 use std::iter::Sum;
 use std::ops::Neg;
@@ -9,7 +10,7 @@ use num_traits::{NumAssignOps, NumOps, One, Zero};
 ///
 /// A formula written for any `T: Scalar` is differentiated exactly. Plain numbers go on the
 /// right of an operator (`x * 2.0`), or through `T::from`; `T::zero()` and `T::one()` need no
-/// import. The trait is sealed.
+/// import, nor do the [normal distribution's functions](NormalFunctions). The trait is sealed.
 ///
 /// ```
 /// use dtsm_numerics::Scalar;
@@ -21,6 +22,7 @@ use num_traits::{NumAssignOps, NumOps, One, Zero};
 /// ```
 pub trait Scalar:
     sealed::Chain
+    + NormalFunctions
     + Copy
     + Debug
     + PartialEq
@@ -83,11 +85,106 @@ pub trait Scalar:
         }
     }
 
+    /// xᵖ, for a plain exponent or one that carries derivatives.
+    #[inline]
+    fn powf(self, power: impl Into<Self>) -> Self {
+        let power: Self = power.into();
+        let (x, p) = (self.value(), power.value());
+        // A derivative that vanishes does so at x = 0 too, where its power of x is infinite.
+        let term = |factor: f64, by: f64| if factor == 0.0 { 0.0 } else { factor * x.powf(p - by) };
+        let fixed = self.chain(x.powf(p), term(p, 1.0), term(p * (p - 1.0), 2.0));
+        let change = power - p;
+        if x != 0.0 && change.size() > 0.0 { fixed * (change * self.ln()).exp() } else { fixed }
+    }
+
+    /// ln(1 + x), accurate near zero.
+    #[inline]
+    fn ln_1p(self) -> Self {
+        let slope = 1.0 / (1.0 + self.value());
+        self.chain(self.value().ln_1p(), slope, -slope * slope)
+    }
+
+    /// 1/x.
+    #[inline]
+    fn recip(self) -> Self {
+        let inverse = self.value().recip();
+        self.chain(inverse, -inverse * inverse, 2.0 * inverse * inverse * inverse)
+    }
+
+    /// |x|. Its slope at zero is that on the side of the zero's sign.
+    #[inline]
+    fn abs(self) -> Self {
+        self.chain(self.value().abs(), self.value().signum(), 0.0)
+    }
+
+    /// The sine.
+    #[inline]
+    fn sin(self) -> Self {
+        let (sin, cos) = self.value().sin_cos();
+        self.chain(sin, cos, -sin)
+    }
+
+    /// The cosine.
+    #[inline]
+    fn cos(self) -> Self {
+        let (sin, cos) = self.value().sin_cos();
+        self.chain(cos, -sin, -cos)
+    }
+
+    /// The hyperbolic sine.
+    #[inline]
+    fn sinh(self) -> Self {
+        let sinh = self.value().sinh();
+        self.chain(sinh, self.value().cosh(), sinh)
+    }
+
+    /// The hyperbolic cosine.
+    #[inline]
+    fn cosh(self) -> Self {
+        let cosh = self.value().cosh();
+        self.chain(cosh, self.value().sinh(), cosh)
+    }
+
+    /// The hyperbolic tangent.
+    #[inline]
+    fn tanh(self) -> Self {
+        // 1 − tanh² would cancel in the tails.
+        let (tanh, slope) = (self.value().tanh(), self.value().cosh().powi(-2));
+        self.chain(tanh, slope, -2.0 * tanh * slope)
+    }
+
     /// Applies a function of your own, given its value and first two derivatives at
     /// [`value`](Self::value).
     #[inline]
     fn apply(self, value: f64, first: f64, second: f64) -> Self {
         self.chain(value, first, second)
+    }
+}
+
+/// The standard normal distribution's functions, which every `T: Scalar` has with no import.
+///
+/// Only a plain `f64` needs this trait in scope. It stands apart from [`Scalar`] so as not to
+/// clash with methods of these names that a program has given to `f64` itself.
+pub trait NormalFunctions: sealed::Chain {
+    /// Φ(x), accurate far into the lower tail.
+    fn normal_cdf(self) -> Self;
+
+    /// The density φ(x).
+    fn normal_pdf(self) -> Self;
+}
+
+impl<T: Scalar> NormalFunctions for T {
+    #[inline]
+    fn normal_cdf(self) -> Self {
+        let (x, density) = (self.value(), self.value().normal_pdf());
+        self.chain(0.5 * libm::erfc(-x * FRAC_1_SQRT_2), density, -x * density)
+    }
+
+    #[inline]
+    fn normal_pdf(self) -> Self {
+        let x = self.value();
+        let density = (-0.5 * x * x).exp() / TAU.sqrt();
+        self.chain(density, -x * density, (x * x - 1.0) * density)
     }
 }
 
@@ -172,3 +269,6 @@ impl sealed::Chain for SecondOrder {
         self.re.abs() + self.v1.abs() + self.v2.abs()
     }
 }
+
+#[cfg(test)]
+mod tests;

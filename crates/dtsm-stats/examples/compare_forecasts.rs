@@ -2,7 +2,7 @@
 
 use dtsm_stats::{Bandwidth, ConfidenceSet, DieboldMariano};
 
-fn main() -> dtsm_core::Result<()> {
+fn main() -> dtsm_stats::Result<()> {
     let losses = |size: f64, pace: f64| {
         (0..200).map(|t| (size * (pace * f64::from(t * t)).sin()).powi(2)).collect::<Vec<_>>()
     };

@@ -3,7 +3,7 @@
 //! ```
 //! let test = dtsm_stats::ChiSquareTest::likelihood_ratio(-100.0, -97.0, 1)?;
 //! assert!(test.p_value < 0.05);
-//! # Ok::<(), dtsm_core::Error>(())
+//! # Ok::<(), dtsm_stats::Error>(())
 //! ```
 
 mod chi_square;
@@ -17,6 +17,7 @@ mod unit_root;
 pub use chi_square::ChiSquareTest;
 pub use confidence_set::{ConfidenceSet, Membership};
 pub use diebold_mariano::DieboldMariano;
+pub use dtsm_core::{Error, ErrorKind, Result, Setting, nalgebra};
 pub use hac::{Bandwidth, long_run_variance};
 pub use normal::{normal_cdf, normal_quantile};
 pub use regression::Regression;

@@ -1,10 +1,9 @@
 //! The exact step of a stiff diffusion beside Euler's, and a path of it.
 
-use dtsm_core::Sde;
-use dtsm_core::nalgebra::{self, dmatrix, dvector};
-use dtsm_transition::{Shocks, Transition};
+use dtsm_transition::nalgebra::{self, dmatrix, dvector};
+use dtsm_transition::{Sde, Shocks, Transition};
 
-fn main() -> dtsm_core::Result<()> {
+fn main() -> dtsm_transition::Result<()> {
     let sde = Sde::reverting_to(
         dvector![0.04, 0.0],
         dmatrix![0.1, -1.0; 0.0, 40.0],

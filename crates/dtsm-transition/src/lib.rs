@@ -2,15 +2,14 @@
 //! distribution, and seeded simulation.
 //!
 //! ```
-//! use dtsm_core::nalgebra::{self, dmatrix, dvector};
-//! use dtsm_core::Sde;
-//! use dtsm_transition::Transition;
+//! use dtsm_transition::nalgebra::{self, dmatrix, dvector};
+//! use dtsm_transition::{Sde, Transition};
 //!
 //! let rate = Sde::reverting_to(dvector![0.04], dmatrix![0.5], dmatrix![0.01])?;
 //! let month = Transition::exact(&rate, 1.0 / 12.0)?;
 //! assert!((month.matrix()[0] - (-0.5 / 12.0_f64).exp()).abs() < 1e-15);
 //! assert!((month.stationary()?.covariance()[0] - 1e-4).abs() < 1e-15);
-//! # Ok::<(), dtsm_core::Error>(())
+//! # Ok::<(), dtsm_transition::Error>(())
 //! ```
 
 mod exact;
@@ -19,6 +18,10 @@ mod simulate;
 mod square_root;
 mod transition;
 
+pub use dtsm_core::{
+    Curve, Date, Dynamics, Error, ErrorKind, Frequency, Gaussian, Panel, Result, Sampling, Scalar,
+    Sde, Setting, Start, StateSpace, Step, TimeSteps, Var, nalgebra,
+};
 pub use exact::{ExactStep, Moments};
 pub use history::Simulation;
 pub use simulate::Shocks;
