@@ -99,6 +99,7 @@ impl<T: Scalar> ConsistentFamily<T> {
         let stationary =
             dynamics.mean_reversion().diagonal().iter().all(|decay| decay.value() > 0.0);
         StateSpace::new(ExpPoly::yield_loadings(&self.basis, maturities)?, dynamics)?
+            .at_maturities(maturities)?
             .with_deterministic(self.basis.len() - self.stochastic, Start::Unknown)?
             .with_start(if stationary { Start::Stationary } else { Start::Unknown })
     }

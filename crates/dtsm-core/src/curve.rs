@@ -56,6 +56,27 @@ impl Curve {
         Ok((1.0 - share) * self.yields[left] + share * self.yields[right])
     }
 
+    /// Checks that a curve of a nearby date is in the units of this one.
+    ///
+    /// # Errors
+    /// If one is so much larger that it must be in percent where the other is in decimals.
+    pub fn check_same_units(&self, other: &Self) -> Result<()> {
+        // Percent is 100 times decimals. Yields near zero can grow twentyfold, but not by 15 points.
+        const RATIO: f64 = 20.0;
+        const JUMP: f64 = 0.15;
+        let size = |curve: &Self| {
+            curve.yields.iter().map(|rate| rate.abs()).sum::<f64>() / curve.yields.len() as f64
+        };
+        let (own, found) = (size(self), size(other));
+        if own.max(found) <= RATIO * own.min(found) || (own - found).abs() <= JUMP {
+            return Ok(());
+        }
+        let message = format!(
+            "yields of about {found:.4} follow yields of about {own:.4}, so one set is in percent; yields are decimals, such as 0.04"
+        );
+        Err(Error::invalid_input(message).settled_by(crate::setting::Setting::Units))
+    }
+
     /// The price today of one unit paid at `maturity`.
     ///
     /// # Errors

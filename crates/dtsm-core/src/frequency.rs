@@ -88,12 +88,13 @@ impl Frequency {
         }
     }
 
-    pub(crate) fn step(self, from: Date, to: Date) -> Step {
+    /// The time from a date to a later one, which is at least one period.
+    pub fn step(self, from: Date, to: Date) -> Step {
         let Some((days, per_year, _)) = self.calendar() else {
             return Step { period: to.years_since(from), count: 1 };
         };
         let count = match self {
-            Self::Daily => (to.weekday_number() - from.weekday_number()) as usize,
+            Self::Daily => (to.weekday_number() - from.weekday_number()).max(0) as usize,
             _ => (to.days_since(from) as f64 / days).round() as usize,
         };
         Step { period: 1.0 / per_year, count: count.max(1) }

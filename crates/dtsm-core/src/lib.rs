@@ -23,6 +23,7 @@ mod panel;
 mod parameter;
 mod progress;
 mod resample;
+mod series;
 mod setting;
 mod state_space;
 mod timeline;

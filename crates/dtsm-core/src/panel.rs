@@ -7,6 +7,7 @@ use crate::curve::{Curve, check_grid};
 use crate::date::Date;
 use crate::error::{Error, Result};
 use crate::frequency::Frequency;
+use crate::series::{Series, Timeline};
 use crate::{check, limits};
 
 /// A history of zero-coupon yields, by date and maturity. Any yield may be missing, but every
@@ -30,6 +31,7 @@ pub struct Panel {
     /// NaN marks a missing yield, and never leaves this file.
     yields: Arc<DMatrix<f64>>,
     pub(crate) frequency: OnceLock<Frequency>,
+    pub(crate) series: Arc<[Series]>,
 }
 
 impl Panel {
@@ -86,7 +88,57 @@ impl Panel {
             maturities: sorted.into(),
             yields: Arc::new(yields),
             frequency: OnceLock::new(),
+            series: Arc::default(),
         })
+    }
+
+    /// Adds values that are not yields, such as inflation, for a model that
+    /// [observes them by this name](crate::StateSpace::with_series). They may have any frequency
+    /// and gaps, and follow the panel when it is cut or sampled.
+    ///
+    /// Date each value when it became known. It joins the first date on or after that, and in a
+    /// monthly or slower panel the date of its own month. Of several for one date, the last counts.
+    ///
+    /// # Errors
+    /// If the name is taken, a value is not finite, a date is repeated, or none joins a date.
+    pub fn with_series(
+        self,
+        name: &str,
+        values: impl IntoIterator<Item = (Date, f64)>,
+    ) -> Result<Self> {
+        let refusal = |cause: String| Error::invalid_input(format!("the series {name:?} {cause}"));
+        let mut points: Vec<(Date, f64)> = values.into_iter().collect();
+        points.sort_by_key(|point| point.0);
+        check::finite(name, points.iter().map(|point| &point.1))?;
+        if let Some(pair) = points.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            return Err(refusal(format!("has two values on {}", pair[0].0)));
+        }
+        if self.series_names().any(|known| known == name) {
+            return Err(refusal("appears twice".to_owned()));
+        }
+        let series = Series { name: name.to_owned(), points };
+        if series.on(self.timeline()).iter().all(Option::is_none) {
+            return Err(refusal(format!(
+                "has no value from {} to {}",
+                self.dates[0],
+                self.last_date()
+            )));
+        }
+        Ok(Self { series: self.series.iter().cloned().chain([series]).collect(), ..self })
+    }
+
+    /// The names of its [series](Self::with_series).
+    pub fn series_names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.series.iter().map(|series| &series.name[..])
+    }
+
+    /// The value of a series on each date, if it has one of this name.
+    pub fn series(&self, name: &str) -> Option<Vec<Option<f64>>> {
+        Some(self.series.iter().find(|series| series.name == name)?.on(self.timeline()))
+    }
+
+    pub(crate) fn timeline(&self) -> Timeline<'_> {
+        Timeline { dates: &self.dates, frequency: self.frequency(), period: self.period() }
     }
 
     /// The dates, ascending. There is at least one.
@@ -135,7 +187,7 @@ impl Panel {
         self.curve(self.dates.len() - 1)
     }
 
-    fn curve(&self, date: usize) -> Curve {
+    pub(crate) fn curve(&self, date: usize) -> Curve {
         let quoted = self.row(date).zip(self.maturities()).filter_map(|(y, &m)| Some((m, y?)));
         let (maturities, yields) = quoted.unzip();
         Curve::from_checked(maturities, yields)
@@ -162,6 +214,11 @@ impl Panel {
     fn slice(&self, range: Range<usize>) -> Self {
         let yields = Arc::new(self.yields.rows_range(range.clone()).into_owned());
         Self {
+            series: self
+                .series
+                .iter()
+                .map(|of| of.within(self.timeline(), range.clone()))
+                .collect(),
             dates: self.dates[range].into(),
             maturities: self.maturities.clone(),
             yields,
@@ -186,7 +243,8 @@ impl Panel {
         let columns = maturities.iter().map(find).collect::<Result<Vec<_>>>()?;
         let kept: Vec<f64> = columns.iter().map(|&column| self.maturities[column]).collect();
         let row = |t| columns.iter().map(move |&column| self.get(t, column));
-        Self::from_rows(&kept, self.dates.iter().enumerate().map(|(t, &date)| (date, row(t))))
+        let rows = self.dates.iter().enumerate().map(|(t, &date)| (date, row(t)));
+        Ok(Self { series: self.series.clone(), ..Self::from_rows(&kept, rows)? })
     }
 
     /// The index of the maturity within a day of this one.
@@ -200,7 +258,7 @@ impl Panel {
     pub(crate) fn relabel(&self, picks: &[(Date, usize)]) -> Self {
         let yields = Arc::new(self.yields.select_rows(picks.iter().map(|(_, row)| row)));
         let dates = picks.iter().map(|&(date, _)| date).collect();
-        Self { dates, maturities: self.maturities.clone(), yields, frequency: OnceLock::new() }
+        Self { dates, yields, frequency: OnceLock::new(), ..self.clone() }
     }
 }
 
@@ -209,5 +267,7 @@ impl PartialEq for Panel {
         self.dates == other.dates
             && self.maturities == other.maturities
             && (0..self.maturities.len()).all(|j| self.column(j).eq(other.column(j)))
+            && self.series.len() == other.series.len()
+            && self.series_names().all(|name| self.series(name) == other.series(name))
     }
 }

@@ -1,7 +1,10 @@
+use std::sync::Arc;
+
 use crate::date::Date;
 use crate::error::{Error, Result};
 use crate::frequency::Frequency;
 use crate::panel::Panel;
+use crate::series::Series;
 
 const WEDNESDAY: u32 = 3;
 
@@ -58,7 +61,7 @@ impl Panel {
     /// maturities and, if it is weekly or monthly, on its dates.
     ///
     /// # Errors
-    /// If `newer` has none of the maturities.
+    /// If `newer` has none of the maturities, or is in other units.
     pub fn continued_by(&self, newer: &Self) -> Result<Self> {
         let columns: Vec<Option<usize>> =
             self.maturities().iter().map(|&maturity| newer.column_of(maturity)).collect();
@@ -68,6 +71,11 @@ impl Panel {
                 self.maturities()
             )));
         }
+        let first = newer.dates()[0];
+        let nearest = self.dates().partition_point(|&date| date <= first).saturating_sub(1);
+        self.curve(nearest)
+            .check_same_units(&newer.curve(0))
+            .map_err(|error| error.context(first))?;
         let (own, is_daily) = (self.frequency(), newer.frequency() == Frequency::Daily);
         let is_loose = is_daily || newer.dates().len() < 3;
         let sampled = match own {
@@ -91,7 +99,23 @@ impl Panel {
         let added = (0..newer.dates().len()).map(|t| {
             (newer.dates()[t], columns.iter().map(|&column| newer.get(t, column?)).collect())
         });
-        Self::from_rows(self.maturities(), kept.chain(added))
+        let mut joined = Self::from_rows(self.maturities(), kept.chain(added))?;
+        joined.series = self.series_continued_by(&newer, self.dates().partition_point(is_earlier));
+        Ok(joined)
+    }
+
+    /// Each series, with the values that `newer` has for it after the first `kept` dates.
+    fn series_continued_by(&self, newer: &Self, kept: usize) -> Arc<[Series]> {
+        let continued = |own: &Series| {
+            let Some(later) = newer.series.iter().find(|later| later.name == own.name) else {
+                return own.clone();
+            };
+            let mut series = own.within(self.timeline(), 0..kept);
+            let last = series.points.last().map(|point| point.0);
+            series.points.extend(later.points.iter().filter(|point| Some(point.0) > last));
+            series
+        };
+        self.series.iter().map(continued).collect()
     }
 
     /// The last date of each month.

@@ -15,6 +15,10 @@ pub enum Start<T: Scalar = f64> {
     /// Unknown constants, concentrated out of the likelihood by least squares (de Jong, 1991).
     /// This suits states that have no stationary distribution.
     Unknown,
+    /// Nothing at all: the limit of an ever vaguer normal distribution, taken exactly (de Jong,
+    /// 1991). Unlike [`Unknown`](Self::Unknown), the likelihood and the states allow for the error
+    /// in estimating them.
+    Diffuse,
     /// A given normal distribution.
     Given {
         /// Its mean.
@@ -44,6 +48,19 @@ pub struct StateSpace<T: Scalar = f64> {
     stochastic: usize,
     start: Start<T>,
     deterministic_start: Start<T>,
+    /// The names of the last rows, which are not yields.
+    series: Vec<String>,
+    maturities: Maturities,
+}
+
+/// The maturities of the rows, where they were declared. Two spaces are equal without them.
+#[derive(Clone, Debug, Default)]
+struct Maturities(Option<Vec<f64>>);
+
+impl PartialEq for Maturities {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl<T: Scalar> StateSpace<T> {
@@ -65,6 +82,8 @@ impl<T: Scalar> StateSpace<T> {
             stochastic: states,
             start: Start::Stationary,
             deterministic_start: Start::Stationary,
+            series: Vec::new(),
+            maturities: Maturities::default(),
         })
     }
 
@@ -72,10 +91,62 @@ impl<T: Scalar> StateSpace<T> {
     ///
     /// # Errors
     /// If it does not have an entry for each maturity, or is not finite.
-    pub fn with_intercept(self, intercept: DVector<T>) -> Result<Self> {
-        check::count("intercepts, one for each maturity", intercept.len(), self.loadings.nrows())?;
+    pub fn with_intercept(mut self, intercept: DVector<T>) -> Result<Self> {
+        check::count("intercepts, one for each maturity", intercept.len(), self.yield_rows())?;
         check::defined("an intercept", &intercept)?;
-        Ok(Self { intercept, ..self })
+        self.intercept.as_mut_slice()[..intercept.len()].copy_from_slice(intercept.as_slice());
+        Ok(self)
+    }
+
+    /// Declares the maturities of the yields' rows, so that a filter can refuse a panel of others.
+    ///
+    /// # Errors
+    /// If there is not one for each row.
+    pub fn at_maturities(self, maturities: &[f64]) -> Result<Self> {
+        check::count(
+            "rows of loadings, one for each maturity",
+            self.yield_rows(),
+            maturities.len(),
+        )?;
+        Ok(Self { maturities: Maturities(Some(maturities.to_vec())), ..self })
+    }
+
+    /// Adds an observation that is not a yield, such as inflation or a survey's forecast:
+    /// `intercept + loadings·x`, with noise of its own. Its values are those of
+    /// [the panel's series](crate::Panel::with_series) of this name.
+    ///
+    /// # Errors
+    /// If the name is taken, or there is not one finite loading for each state.
+    pub fn with_series(mut self, name: &str, intercept: T, loadings: &[T]) -> Result<Self> {
+        check::count("loadings of a series, one for each state", loadings.len(), self.states())?;
+        check::defined("a loading", loadings.iter().chain([&intercept]))?;
+        if self.series.iter().any(|known| known == name) {
+            return Err(Error::invalid_input(format!("the series {name:?} appears twice")));
+        }
+        let row = self.loadings.nrows();
+        self.loadings = self.loadings.insert_row(row, T::zero());
+        self.loadings.row_mut(row).copy_from_slice(loadings);
+        self.intercept = self.intercept.push(intercept);
+        self.series.push(name.to_owned());
+        Ok(self)
+    }
+
+    /// The same space without its [series](Self::with_series).
+    #[must_use]
+    pub fn without_series(mut self) -> Self {
+        if !self.series.is_empty() {
+            let rows = self.yield_rows();
+            self.loadings = self.loadings.rows(0, rows).into_owned();
+            self.intercept = self.intercept.rows(0, rows).into_owned();
+            self.series.clear();
+        }
+        self
+    }
+
+    /// The same space with a [diffuse](Start::Diffuse) start for every state.
+    #[must_use]
+    pub fn with_diffuse_start(self) -> Self {
+        Self { start: Start::Diffuse, deterministic_start: Start::Diffuse, ..self }
     }
 
     /// Sets the start of the stochastic states. Declare any deterministic states first.
@@ -134,11 +205,10 @@ impl<T: Scalar> StateSpace<T> {
             Dynamics::Continuous(_) => Sde::new(constant, feedback, volatility)?.into(),
             Dynamics::Discrete(_) => Var::new(constant, feedback, volatility)?.into(),
         };
-        Self::new(self.loadings.columns(0, kept).into_owned(), dynamics)?
-            .with_intercept(
-                self.intercept + self.loadings.columns_range(kept..) * levels.column(0),
-            )?
-            .with_start(self.start)
+        let intercept = &self.intercept + self.loadings.columns_range(kept..) * levels.column(0);
+        check::defined("an intercept", &intercept)?;
+        let loadings = self.loadings.columns(0, kept).into_owned();
+        Ok(Self { loadings, intercept, dynamics, deterministic_start: Start::Stationary, ..self })
     }
 
     /// The same space without any derivatives.
@@ -146,6 +216,7 @@ impl<T: Scalar> StateSpace<T> {
         let start = |start: &Start<T>| match start {
             Start::Stationary => Start::Stationary,
             Start::Unknown => Start::Unknown,
+            Start::Diffuse => Start::Diffuse,
             Start::Given { mean, covariance } => {
                 Start::Given { mean: mean.map(T::value), covariance: covariance.map(T::value) }
             }
@@ -157,6 +228,8 @@ impl<T: Scalar> StateSpace<T> {
             stochastic: self.stochastic,
             start: start(&self.start),
             deterministic_start: start(&self.deterministic_start),
+            series: self.series.clone(),
+            maturities: self.maturities.clone(),
         }
     }
 
@@ -170,7 +243,22 @@ impl<T: Scalar> StateSpace<T> {
         self.stochastic
     }
 
-    /// B.
+    /// The number of rows that are yields, which come before those of any series.
+    pub fn yield_rows(&self) -> usize {
+        self.loadings.nrows() - self.series.len()
+    }
+
+    /// Their maturities, if those were [declared](Self::at_maturities).
+    pub fn maturities(&self) -> Option<&[f64]> {
+        self.maturities.0.as_deref()
+    }
+
+    /// The names of the [series](Self::with_series), in the order of their rows.
+    pub fn series(&self) -> &[String] {
+        &self.series
+    }
+
+    /// B, with a row for each maturity and then for each series.
     pub fn loadings(&self) -> &DMatrix<T> {
         &self.loadings
     }

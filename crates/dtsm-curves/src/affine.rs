@@ -88,6 +88,7 @@ impl<T: Scalar> AffinePricing<T> {
     /// If those have another number of states, a maturity is invalid, or a number overflows.
     pub fn state_space(&self, real_world: Sde<T>, maturities: &[f64]) -> Result<StateSpace<T>> {
         StateSpace::new(self.loadings(maturities)?, real_world)?
-            .with_intercept(self.intercept(maturities)?)
+            .with_intercept(self.intercept(maturities)?)?
+            .at_maturities(maturities)
     }
 }

@@ -38,7 +38,7 @@ pub use fitted::{FittedModel, MeasurementErrors, TermPremia};
 pub use forecast::{Forecast, ForecastEvaluation, Forecaster, HorizonErrors, Interval};
 pub use likelihood::{
     CurveParts, Decomposition, Fit, FitExt, LogLikelihood, MaximumLikelihood, Measure,
-    PricesOfRisk, Scenario, Scenarios, TermStructure,
+    PricesOfRisk, Scenario, Scenarios, SeriesForecast, TermStructure,
 };
 #[cfg(feature = "serde")]
 pub use saved::{SavedModel, write_atomically};

@@ -5,6 +5,7 @@ mod fit;
 mod model;
 mod objective;
 mod scenarios;
+mod series;
 mod term_structure;
 
 use std::fmt;
@@ -13,10 +14,12 @@ use std::sync::Arc;
 use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, check};
 
 use crate::search::{Coordinates, Noise, Options, Search, check_identified, search_options};
+use crate::summary::Summary;
 pub use fit::Fit;
-use model::AnyModel;
+use model::{AnyModel, Diffuse};
 pub use objective::LogLikelihood;
 pub use scenarios::{Scenario, Scenarios};
+pub use series::SeriesForecast;
 pub use term_structure::{CurveParts, Decomposition, Measure, PricesOfRisk, TermStructure};
 
 /// The most starts from which a search climbs, unless told otherwise.
@@ -25,7 +28,8 @@ const CLIMBS: usize = 12;
 /// The maximum-likelihood estimator of a [`GaussianModel`], with its options.
 ///
 /// Each maturity has independent measurement noise, whose standard deviation is estimated along
-/// with the model's parameters and is named like `noise_3m`.
+/// with the model's parameters and is named like `noise_3m`. So has each
+/// [series](dtsm_core::StateSpace::with_series), named like `noise_inflation`.
 ///
 /// ```
 #[doc = crate::example::example_history!()]
@@ -52,7 +56,8 @@ const CLIMBS: usize = 12;
 /// ```
 #[derive(Clone)]
 pub struct MaximumLikelihood {
-    pub(crate) model: Arc<dyn AnyModel>,
+    model: Arc<dyn AnyModel>,
+    is_diffuse: bool,
     options: Options,
     starts: Vec<Vec<f64>>,
     climbs: usize,
@@ -65,7 +70,15 @@ impl MaximumLikelihood {
     pub fn new(model: impl GaussianModel) -> Self {
         let (options, starts, time_steps) = Default::default();
         let noise_floor = model.noise_floor();
-        Self { model: Arc::new(model), options, starts, climbs: CLIMBS, noise_floor, time_steps }
+        Self {
+            model: Arc::new(model),
+            is_diffuse: false,
+            options,
+            starts,
+            climbs: CLIMBS,
+            noise_floor,
+            time_steps,
+        }
     }
 
     search_options!();
@@ -101,12 +114,31 @@ impl MaximumLikelihood {
         Self { time_steps, ..self }
     }
 
+    /// Starts every state [diffuse](dtsm_core::Start::Diffuse), whatever the model's own start. The
+    /// first date then says nothing of long-run means. Likelihoods under different starts do not
+    /// compare, nor do diffuse ones of models whose states differ.
+    #[must_use]
+    pub fn diffuse_start(self, is_diffuse: bool) -> Self {
+        Self { is_diffuse, ..self }
+    }
+
+    fn model(&self) -> Arc<dyn AnyModel> {
+        if self.is_diffuse { Arc::new(Diffuse(self.model.clone())) } else { self.model.clone() }
+    }
+
+    /// The fit at these estimates.
+    pub(crate) fn fit_at(&self, history: &Panel, summary: Summary) -> Result<Fit> {
+        let mut fit = Fit::new(self.model(), history.clone(), self.time_steps, summary)?;
+        fit.is_diffuse = self.is_diffuse;
+        Ok(fit)
+    }
+
     /// The log-likelihood of a history as a function, for a search or a sampler of your own.
     ///
     /// # Errors
     /// If the history spans more periods than [`dtsm_core::limits::STEPS`].
     pub fn log_likelihood(&self, history: &Panel) -> Result<LogLikelihood> {
-        LogLikelihood::new(self.model.clone(), history, self.time_steps)
+        LogLikelihood::new(self.model(), history, self.time_steps)
     }
 
     /// Estimates the model.
@@ -131,7 +163,7 @@ impl MaximumLikelihood {
         let parameters = self.model.parameters();
         let (space, guess) =
             objective.add_noise_to(&mut starts, &options.narrow_own(&parameters))?;
-        let noise = Noise::new(history.maturities(), &variances, self.noise_floor, &guess)?;
+        let noise = Noise::new(&objective.labels(), &variances, self.noise_floor, &guess)?;
         let coordinates = Coordinates::new(parameters, &noise, options)?;
         let dates = history.dates().len();
         check::at_least(
@@ -167,7 +199,7 @@ impl MaximumLikelihood {
             &mut objective,
             search.coordinates(),
         )?;
-        Fit::new(self.model.clone(), history.clone(), self.time_steps, summary)
+        self.fit_at(history, summary)
     }
 }
 

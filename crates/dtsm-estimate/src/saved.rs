@@ -76,7 +76,7 @@ impl Fit {
     /// The fit as it is saved, under a name for its model. A fit that was
     /// [updated](Self::updated) is saved as it was estimated.
     pub fn saved(&self, model: &str) -> SavedModel {
-        let kind = Kind::Filtered(self.time_steps);
+        let kind = Kind::Filtered { time_steps: self.time_steps, is_diffuse: self.is_diffuse };
         SavedModel::new(model, kind, self.summary(), Measurements::of_yields(self.sample.clone()))
     }
 }

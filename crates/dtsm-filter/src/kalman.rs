@@ -8,9 +8,12 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Gaussian, Panel, Result, StateSpace, TimeSteps, check};
 
 use crate::collapsed::{CollapsedFilter, Sample};
+use crate::first_states::FirstStates;
+use crate::observed::{Observed, check_maturities};
 use crate::path::StatePath;
-use crate::run::{Innovations, Run};
-use crate::system::{Calendar, System, best_start};
+use crate::run::Run;
+use crate::system::{Calendar, System};
+use crate::units::check_units;
 use crate::{plain, square_root};
 
 /// The way in which a [`KalmanFilter`] computes. All give the same result, up to rounding.
@@ -46,11 +49,12 @@ pub struct KalmanFilter {
     space: StateSpace,
     noise: Vec<f64>,
     method: FilterMethod,
-    time_steps: TimeSteps,
+    pub(crate) time_steps: TimeSteps,
 }
 
 impl KalmanFilter {
-    /// The filter for a state space, with the standard deviation of the noise at each maturity.
+    /// The filter for a state space, with the standard deviation of the noise at each maturity
+    /// and then in each series.
     ///
     /// # Errors
     /// If there is not one positive standard deviation for each row of loadings.
@@ -83,30 +87,31 @@ impl KalmanFilter {
         &self.noise
     }
 
-    /// The log density of the history, at the best values of any unknown first states.
+    /// The log density of the history, at the best values of any unknown first states. With `d`
+    /// diffuse ones it is the limit of ℓ + (d/2)·ln κ as their variance κ grows.
     ///
     /// # Errors
-    /// If the history has other maturities than the state space, a stationary start is asked of
-    /// states that have none, or the result overflows.
+    /// If the history has other maturities or units than the state space or lacks one of its
+    /// series, a stationary start is asked of states that have none, or the result overflows.
     pub fn log_likelihood(&self, history: &Panel) -> Result<f64> {
-        let (calendar, system) = self.prepare(history)?;
+        let prepared = self.prepare(history)?;
         let value = match self.method {
-            FilterMethod::Collapsed => {
-                CollapsedFilter::new(Sample::new(history, &calendar)).log_likelihood(&system)?
-            }
-            _ => self.innovations(history, &calendar, &system)?.contributions.iter().sum(),
+            FilterMethod::Collapsed => prepared.collapsed().log_likelihood(&prepared.system)?,
+            method => prepared.contributions(method)?.iter().sum(),
         };
         check::no_overflow("the likelihood", [&value])?;
         Ok(value)
     }
 
     /// The states on each date, given the yields up to it. Unknown first states take their best
-    /// values over the whole history.
+    /// values over the whole history, and so do diffuse ones until the data have determined them.
     ///
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
     pub fn filter(&self, history: &Panel) -> Result<StatePath> {
-        self.path(history, plain::filtered)
+        let prepared = self.prepare(history)?;
+        let states = plain::filtered(&prepared.run(prepared.first_states()?.mean))?;
+        Ok(StatePath { dates: history.dates().to_vec(), states })
     }
 
     /// The states on each date, given the whole history.
@@ -114,55 +119,74 @@ impl KalmanFilter {
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
     pub fn smooth(&self, history: &Panel) -> Result<StatePath> {
-        self.path(history, plain::smoothed)
-    }
-
-    fn path(&self, history: &Panel, run: fn(&Run) -> Result<Vec<Gaussian>>) -> Result<StatePath> {
-        let (calendar, system) = self.prepare(history)?;
-        let start = match system.unknown.is_empty() {
-            true => system.start_mean.clone(),
-            false => {
-                CollapsedFilter::new(Sample::new(history, &calendar)).best_start(&system, false)?
+        let prepared = self.prepare(history)?;
+        let FirstStates { mean, spread, .. } = prepared.first_states()?;
+        let mut states = plain::smoothed(&prepared.run(mean.clone()))?;
+        // The means are affine in the first state, so each direction of its error adds a variance.
+        for direction in spread.column_iter() {
+            let moved = plain::smoothed(&prepared.run(&mean + direction))?;
+            for (state, moved) in states.iter_mut().zip(moved) {
+                let shift = moved.mean() - state.mean();
+                let covariance = state.covariance() + &shift * shift.transpose();
+                *state = Gaussian::new(state.mean().clone(), covariance)?;
             }
-        };
-        let states = run(&Run { history, calendar: &calendar, system: &system, start })?;
+        }
         Ok(StatePath { dates: history.dates().to_vec(), states })
     }
 
-    /// Each date's log density, given the dates before it.
+    /// Each date's log density, given the dates before it and the best first states. They sum to
+    /// the likelihood, so the first date bears the cost of a diffuse start.
     ///
     /// # Errors
     /// As for [`log_likelihood`](Self::log_likelihood).
     pub fn contributions(&self, history: &Panel) -> Result<Vec<f64>> {
-        let (calendar, system) = self.prepare(history)?;
-        let parts = self.innovations(history, &calendar, &system)?.contributions;
+        let parts = self.prepare(history)?.contributions(self.method)?;
         check::no_overflow("the likelihood", &parts)?;
         Ok(parts)
     }
 
-    fn prepare(&self, history: &Panel) -> Result<(Calendar, System<'_>)> {
-        check::count("maturities", history.maturities().len(), self.noise.len())?;
+    pub(crate) fn prepare<'a>(&'a self, history: &'a Panel) -> Result<Prepared<'a>> {
+        check_maturities(&self.space, history.maturities())?;
         let calendar = Calendar::new(history, self.time_steps)?;
         let system = System::new(&self.space, &self.noise, &calendar)?;
-        Ok((calendar, system))
+        check_units(history, &system)?;
+        Ok(Prepared { history: Observed::new(history, self.space.series())?, calendar, system })
+    }
+}
+
+/// A filter and a history that suit one another.
+pub(crate) struct Prepared<'a> {
+    pub(crate) history: Observed<'a>,
+    calendar: Calendar,
+    pub(crate) system: System<'a>,
+}
+
+impl Prepared<'_> {
+    fn run(&self, start: DVector<f64>) -> Run<'_> {
+        Run { history: &self.history, calendar: &self.calendar, system: &self.system, start }
     }
 
-    fn innovations(
-        &self,
-        history: &Panel,
-        calendar: &Calendar,
-        system: &System,
-    ) -> Result<Innovations> {
-        let run = |start| {
-            let run = Run { history, calendar, system, start };
-            match self.method {
-                FilterMethod::SquareRoot => square_root::innovations(&run),
-                _ => Ok(plain::innovations(&run)),
-            }
+    fn collapsed(&self) -> CollapsedFilter {
+        CollapsedFilter::new(Sample::new(&self.history, &self.calendar))
+    }
+
+    pub(crate) fn first_states(&self) -> Result<FirstStates> {
+        match self.system.unknown.is_empty() {
+            true => Ok(FirstStates::known(&self.system)),
+            false => self.collapsed().best_start(&self.system, false),
+        }
+    }
+
+    /// By a reference filter alone, which therefore finds the first states for itself.
+    fn contributions(&self, method: FilterMethod) -> Result<Vec<f64>> {
+        let system = &self.system;
+        let run = |start| match method {
+            FilterMethod::SquareRoot => square_root::innovations(&self.run(start)),
+            _ => Ok(plain::innovations(&self.run(start))),
         };
         let base = run(system.start_mean.clone())?;
         if system.unknown.is_empty() {
-            return Ok(base);
+            return Ok(base.contributions);
         }
         // Innovations are affine in the first state, so one run for each unknown gives its slope.
         let mut columns = vec![DVector::from(base.whitened)];
@@ -172,6 +196,9 @@ impl KalmanFilter {
             columns.push(DVector::from(run(start)?.whitened) - &columns[0]);
         }
         let columns = DMatrix::from_columns(&columns);
-        run(best_start(system, &columns.tr_mul(&columns))?)
+        let first = FirstStates::estimated(system, &columns.tr_mul(&columns))?;
+        let mut contributions = run(first.mean)?.contributions;
+        contributions[0] += first.log_volume;
+        Ok(contributions)
     }
 }

@@ -4,21 +4,27 @@
 //! | For | Use |
 //! |---|---|
 //! | The states or the likelihood of one linear model | [`KalmanFilter`] |
+//! | The same, one new date at a time | [`LiveFilter`] |
 //! | Many likelihoods and gradients on one panel | [`PanelLikelihood`] |
 //! | The states of one nonlinear model | [`UnscentedRun`] |
 //! | Many quasi-likelihoods on the same measurements | [`UnscentedLikelihood`] |
 //! | Random futures of a nonlinear model's states | [`StateSampler`] |
 
+mod belief;
 mod collapsed;
 mod entries;
+mod first_states;
 mod kalman;
 mod likelihood;
+mod live;
+mod observed;
 mod path;
 mod plain;
 mod run;
 mod square_root;
 mod steady_state;
 mod system;
+mod units;
 mod unscented;
 
 pub use dtsm_core::{
@@ -30,5 +36,6 @@ pub use dtsm_numerics::normal::Scatter;
 pub use entries::entries;
 pub use kalman::{FilterMethod, KalmanFilter};
 pub use likelihood::{PanelLikelihood, Score};
+pub use live::{LiveFilter, LiveUpdate, News, Observable, Reading};
 pub use path::StatePath;
 pub use unscented::{StateSampler, UnscentedLikelihood, UnscentedRun};

@@ -6,14 +6,16 @@ use dtsm_numerics::normal::Scatter;
 
 use crate::collapsed::{CollapsedFilter, Sample};
 use crate::entries::entries;
+use crate::observed::{Observed, check_maturities};
 use crate::steady_state::steady_state;
 use crate::system::{Calendar, System};
 
 /// The fast filter, prepared once for a panel, for the likelihood of many state spaces.
 ///
-/// Each method takes a state space and the standard deviation of the noise at each maturity.
+/// Each method takes a state space and the standard deviation of the noise in each of its rows.
 pub struct PanelLikelihood {
-    maturities: usize,
+    maturities: Vec<f64>,
+    series: Vec<String>,
     period: f64,
     calendar: Calendar,
     filter: CollapsedFilter,
@@ -34,15 +36,23 @@ pub struct Score {
 }
 
 impl PanelLikelihood {
-    /// Arranges a history for many passes.
+    /// Arranges a history's yields for many passes.
     ///
     /// # Errors
     /// If it spans more periods than [`dtsm_core::limits::STEPS`].
     pub fn new(history: &Panel, time_steps: TimeSteps) -> Result<Self> {
+        Self::with_series(history, &[], time_steps)
+    }
+
+    /// The same for state spaces that observe the history's series of these names too.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new), or if it lacks one.
+    pub fn with_series(history: &Panel, series: &[String], time_steps: TimeSteps) -> Result<Self> {
         let calendar = Calendar::new(history, time_steps)?;
-        let filter = CollapsedFilter::new(Sample::new(history, &calendar));
-        let (maturities, period) = (history.maturities().len(), history.period());
-        Ok(Self { maturities, period, calendar, filter, smoothed: None })
+        let filter = CollapsedFilter::new(Sample::new(&Observed::new(history, series)?, &calendar));
+        let (maturities, series) = (history.maturities().to_vec(), series.to_vec());
+        Ok(Self { maturities, series, period: history.period(), calendar, filter, smoothed: None })
     }
 
     /// Each set of columns that is observed together, with the scatter of its dates.
@@ -127,8 +137,13 @@ impl PanelLikelihood {
     }
 
     fn system<'a>(&self, space: &'a StateSpace, noise: &'a [f64]) -> Result<System<'a>> {
-        check::count("rows of loadings", space.loadings().nrows(), self.maturities)?;
-        check::count("standard deviations of noise", noise.len(), self.maturities)?;
+        check_maturities(space, &self.maturities)?;
+        if space.series() != self.series {
+            let (own, found) = (space.series(), &self.series);
+            let message = format!("the model observes the series {own:?}, and was given {found:?}");
+            return Err(Error::invalid_input(message));
+        }
+        check::count("standard deviations of noise", noise.len(), space.loadings().nrows())?;
         noise.iter().try_for_each(|&noise| check::positive("the noise", noise))?;
         System::new(space, noise, &self.calendar)
     }

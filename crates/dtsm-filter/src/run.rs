@@ -1,13 +1,13 @@
 //! What the two reference filters take and give.
 
-use dtsm_core::Panel;
 use dtsm_core::nalgebra::DVector;
 
+use crate::observed::Observed;
 use crate::system::{Calendar, System};
 
 /// One pass of a reference filter from a known mean.
 pub(crate) struct Run<'a> {
-    pub(crate) history: &'a Panel,
+    pub(crate) history: &'a Observed<'a>,
     pub(crate) calendar: &'a Calendar,
     pub(crate) system: &'a System<'a>,
     pub(crate) start: DVector<f64>,

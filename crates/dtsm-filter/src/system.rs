@@ -3,13 +3,12 @@
 //! Each distinct length of step is discretised once. A stationary start solves (I − F)m = c and
 //! P = FPF′ + Q, so its derivatives flow back into the step's, and those into the dynamics'.
 
+use std::ops::Range;
+
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Dynamics, Error, Panel, Result, Start, StateSpace, TimeSteps, check, limits};
 use dtsm_numerics::linear::{Lyapunov, covariance_root};
 use dtsm_transition::{ExactStep, Moments};
-
-/// A ridge at the level of rounding keeps the first states smooth where unknowns are collinear.
-const ROUNDING_RIDGE: f64 = 1e-13;
 
 /// One period of a filter.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +63,10 @@ pub(crate) struct System<'a> {
     pub(crate) start_mean: DVector<f64>,
     /// Of the stochastic states.
     pub(crate) start_covariance: DMatrix<f64>,
+    /// The states whose first values are free: the diffuse ones, and then the unknown constants.
     pub(crate) unknown: Vec<usize>,
+    /// How many are diffuse.
+    pub(crate) diffuse: usize,
     /// The long-run mean of the last states, as many as have one that is needed.
     long_run: DVector<f64>,
 }
@@ -77,6 +79,25 @@ pub(crate) struct SystemGradient {
     pub(crate) steps: Vec<Moments>,
     pub(crate) start_mean: DVector<f64>,
     pub(crate) start_covariance: DMatrix<f64>,
+}
+
+impl SystemGradient {
+    /// Moves a share of the way to another, which makes a running mean.
+    pub(crate) fn blend(&mut self, other: &Self, share: f64) {
+        let mix = |own: &mut [f64], other: &[f64]| {
+            own.iter_mut().zip(other).for_each(|(own, other)| *own += share * (other - *own));
+        };
+        mix(self.loadings.as_mut_slice(), other.loadings.as_slice());
+        mix(self.intercept.as_mut_slice(), other.intercept.as_slice());
+        mix(self.noise.as_mut_slice(), other.noise.as_slice());
+        mix(self.start_mean.as_mut_slice(), other.start_mean.as_slice());
+        mix(self.start_covariance.as_mut_slice(), other.start_covariance.as_slice());
+        for (own, other) in self.steps.iter_mut().zip(&other.steps) {
+            mix(own.intercept.as_mut_slice(), other.intercept.as_slice());
+            mix(own.matrix.as_mut_slice(), other.matrix.as_slice());
+            mix(own.covariance.as_mut_slice(), other.covariance.as_slice());
+        }
+    }
 }
 
 impl<'a> System<'a> {
@@ -93,16 +114,16 @@ impl<'a> System<'a> {
             start_mean: DVector::zeros(states),
             start_covariance: DMatrix::zeros(stochastic, stochastic),
             unknown: Vec::new(),
+            diffuse: 0,
             long_run: DVector::zeros(0),
         };
-        let blocks = system.blocks();
-        if let Some((_, block)) = blocks.iter().find(|(start, _)| **start == Start::Stationary) {
+        if let Some((_, block)) = system.blocks().find(|(start, _)| **start == Start::Stationary) {
             let intercept = system.step(0).intercept.rows_range(block.start..);
             let mean = system.reversion(block.start).lu().solve(&intercept);
             system.long_run =
                 mean.ok_or_else(|| Error::inadmissible("the states have no long-run mean"))?;
         }
-        for (start, block) in blocks {
+        for (start, block) in system.blocks() {
             let mut mean = system.start_mean.rows_range_mut(block.clone());
             match start {
                 Start::Stationary => {
@@ -113,6 +134,10 @@ impl<'a> System<'a> {
                     );
                 }
                 Start::Given { mean: given, .. } => mean.copy_from(given),
+                Start::Diffuse => {
+                    system.diffuse += block.len();
+                    system.unknown.splice(..0, block);
+                }
                 _ => system.unknown.extend(block),
             }
         }
@@ -132,13 +157,13 @@ impl<'a> System<'a> {
         Ok(system)
     }
 
-    /// The stochastic and the deterministic states, each with its start.
-    fn blocks(&self) -> [(&'a Start, std::ops::Range<usize>); 2] {
+    /// The stochastic states and any deterministic ones, each with its start.
+    fn blocks(&self) -> impl Iterator<Item = (&'a Start, Range<usize>)> + use<'a> {
         let (states, stochastic) = (self.space.states(), self.space.stochastic_states());
-        [
-            (self.space.start(), 0..stochastic),
-            (self.space.deterministic_start(), stochastic..states),
-        ]
+        let (own, other) = (self.space.start(), self.space.deterministic_start());
+        [(own, 0..stochastic), (other, stochastic..states)]
+            .into_iter()
+            .filter(|block| !block.1.is_empty())
     }
 
     /// I − F among the states from `first` on.
@@ -160,7 +185,7 @@ impl<'a> System<'a> {
 
     /// Whether the states' unconditional mean is the same on every date.
     pub(crate) fn has_constant_mean(&self) -> bool {
-        self.blocks().iter().all(|(start, block)| block.is_empty() || **start == Start::Stationary)
+        self.blocks().all(|(start, _)| *start == Start::Stationary)
     }
 
     /// The derivatives with respect to the dynamics' c, Φ or A, and ΣΣ′.
@@ -170,9 +195,7 @@ impl<'a> System<'a> {
         let first = states - self.long_run.len();
         if first < states {
             let mut by_mean = gradient.start_mean.clone();
-            for (_, block) in
-                self.blocks().into_iter().filter(|block| *block.0 != Start::Stationary)
-            {
+            for (_, block) in self.blocks().filter(|block| *block.0 != Start::Stationary) {
                 by_mean.rows_range_mut(block).fill(0.0);
             }
             let by_intercept =
@@ -226,18 +249,4 @@ fn discretize(space: &StateSpace, lengths: &[f64]) -> Result<Vec<Step>> {
             })])
         }
     }
-}
-
-/// The first state's mean with its unknowns at their least-squares values, from the products of
-/// the innovations (first) and their slopes in each unknown.
-pub(crate) fn best_start(system: &System, products: &DMatrix<f64>) -> Result<DVector<f64>> {
-    let mut normal = products.view_range(1.., 1..).into_owned();
-    normal
-        .set_diagonal(&normal.map_diagonal(|own| own * (1.0 + ROUNDING_RIDGE) + f64::MIN_POSITIVE));
-    let normal =
-        normal.cholesky().ok_or_else(|| Error::numerical("the first states overflowed"))?;
-    let shifts = normal.solve(&products.view_range(1.., 0));
-    let mut start = system.start_mean.clone();
-    system.unknown.iter().zip(&shifts).for_each(|(&state, shift)| start[state] -= shift);
-    Ok(start)
 }

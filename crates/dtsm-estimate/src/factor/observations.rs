@@ -38,7 +38,7 @@ impl Observations {
         });
         let scatter = Scatter::new(rows.clone());
         Noise::check_variation(
-            &maturities,
+            &Noise::labels(&maturities),
             scatter.mean.as_slice(),
             scatter.variances().as_slice(),
         )?;
@@ -60,7 +60,12 @@ impl Observations {
     }
 
     pub(super) fn noise(&self, guess: &[f64]) -> Result<Noise> {
-        Noise::new(&self.maturities, self.scatter.variances().as_slice(), self.floor, guess)
+        Noise::new(
+            &Noise::labels(&self.maturities),
+            self.scatter.variances().as_slice(),
+            self.floor,
+            guess,
+        )
     }
 
     pub(super) fn check_factors(&self, factors: usize) -> Result<()> {

@@ -5,7 +5,7 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{
     Dynamics, Error, FactorRisk, Frequency, Gaussian, Panel, Result, TimeSteps, check,
 };
-use dtsm_filter::{KalmanFilter, StatePath};
+use dtsm_filter::{KalmanFilter, LiveFilter, StatePath};
 use dtsm_transition::Transition;
 
 use super::model::AnyModel;
@@ -23,6 +23,8 @@ pub struct Fit {
     history: Panel,
     #[cfg(feature = "serde")]
     pub(crate) time_steps: TimeSteps,
+    /// Whether its estimator replaced the model's own start.
+    pub(crate) is_diffuse: bool,
     filter: KalmanFilter,
     summary: Summary,
     filtered: OnceLock<Result<StatePath>>,
@@ -36,7 +38,7 @@ impl Fit {
         mut summary: Summary,
     ) -> Result<Self> {
         let mut values = summary.values();
-        let noise = values.split_off(values.len() - history.maturities().len());
+        let noise = values.split_off(model.parameters().len());
         let space = model.state_space(&values, history.maturities())?;
         summary.warnings = super::diagnosis::warnings(&summary.estimates, &space, &history);
         let filter = KalmanFilter::new(space, &noise)?.time_steps(time_steps);
@@ -46,6 +48,7 @@ impl Fit {
             history,
             #[cfg(feature = "serde")]
             time_steps,
+            is_diffuse: false,
             filter,
             summary,
             filtered: OnceLock::new(),
@@ -69,7 +72,8 @@ impl Fit {
     /// The [`summary`](Self::summary) still describes the estimation.
     ///
     /// # Errors
-    /// If `newer` has none of the history's maturities, or dates of another frequency.
+    /// If `newer` has none of the history's maturities, or other units, or dates of another
+    /// frequency.
     pub fn updated(&self, newer: &Panel) -> Result<Self> {
         let history = self.history.continued_by(newer)?;
         let (own, found) = (self.sample.frequency(), history.frequency());
@@ -128,7 +132,7 @@ impl Fit {
     /// # Errors
     /// If the filter overflows.
     pub fn fitted(&self) -> Result<Panel> {
-        let space = self.filter.state_space();
+        let space = self.filter.state_space().clone().without_series();
         let mut yields = self.filtered()?.means() * space.loadings().transpose();
         yields
             .column_iter_mut()
@@ -161,12 +165,24 @@ impl Fit {
     pub fn forecast_at(&self, years: f64, maturities: &[f64]) -> Result<Forecast> {
         let state = self.transition(years)?.advance(self.filtered()?.last())?;
         let noise = dtsm_core::interpolation_matrix(self.history.maturities(), maturities)?
-            * DVector::from_row_slice(self.filter.noise());
+            * self.yield_noise();
         Forecast::of(&self.structure.state_space(maturities)?, &state, maturities, &noise)
     }
 
+    /// The filter on the last date, ready to take new dates one at a time.
+    ///
+    /// # Errors
+    /// If the filter overflows.
+    pub fn live(&self) -> Result<LiveFilter> {
+        LiveFilter::new(&self.filter, &self.history)
+    }
+
+    fn yield_noise(&self) -> DVector<f64> {
+        DVector::from_row_slice(&self.filter.noise()[..self.history.maturities().len()])
+    }
+
     /// The states' step over `years`.
-    fn transition(&self, years: f64) -> Result<Transition> {
+    pub(super) fn transition(&self, years: f64) -> Result<Transition> {
         check::years("the horizon", years)?;
         match self.filter.state_space().dynamics() {
             Dynamics::Continuous(sde) => Transition::exact(sde, years),
@@ -185,18 +201,31 @@ impl Forecaster for Fit {
     }
 }
 
+impl Forecaster for LiveFilter {
+    fn forecast(&self, steps: usize) -> Result<Forecast> {
+        let space = self.filter().state_space().clone().without_series();
+        let noise = DVector::from_row_slice(&self.filter().noise()[..space.yield_rows()]);
+        Forecast::of(
+            &space,
+            &self.state_after(steps)?,
+            space.maturities().unwrap_or_default(),
+            &noise,
+        )
+    }
+}
+
 impl FactorRisk for Fit {
     fn maturities(&self) -> &[f64] {
         self.history.maturities()
     }
 
     fn loadings(&self) -> DMatrix<f64> {
-        self.filter.state_space().loadings().clone()
+        self.filter.state_space().loadings().rows(0, self.history.maturities().len()).into_owned()
     }
 
     fn idiosyncratic_variances(&self, horizon: f64) -> Result<DVector<f64>> {
         check::years("the horizon", horizon)?;
-        Ok(DVector::from_row_slice(self.filter.noise()).map(|noise| noise * noise))
+        Ok(self.yield_noise().map(|noise| noise * noise))
     }
 
     fn factor_change(&self, horizon: f64) -> Result<Gaussian> {

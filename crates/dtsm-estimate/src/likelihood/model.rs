@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::fmt;
+use std::sync::Arc;
 
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{GaussianModel, Panel, Parameter, Result, Scalar, Sde, StateSpace, check};
@@ -91,14 +92,8 @@ fn checked_space<T: Scalar>(
     values: &[T],
     maturities: &[f64],
 ) -> Result<StateSpace<T>> {
-    let checked = model.state_space(values, maturities).and_then(|space| {
-        check::count(
-            "rows of loadings, one for each maturity",
-            space.loadings().nrows(),
-            maturities.len(),
-        )?;
-        Ok(space)
-    });
+    let checked =
+        model.state_space(values, maturities).and_then(|space| space.at_maturities(maturities));
     checked.map_err(|error| {
         let values: Vec<f64> = values.iter().map(|value| value.value()).collect();
         blame(error, "state_space", &model.parameters(), &values)
@@ -130,5 +125,51 @@ impl<M: GaussianModel> VectorFunction for Entries<'_, M> {
             checked_space(self.model, mapped.as_deref().unwrap_or(values), self.maturities)?;
         self.space.get_or_init(|| space.value());
         Ok(entries(&space).concat())
+    }
+}
+
+/// A model with a diffuse start in place of its own.
+pub(crate) struct Diffuse(pub(crate) Arc<dyn AnyModel>);
+
+impl AnyModel for Diffuse {
+    fn name(&self) -> &'static str {
+        self.0.name()
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        self.0.parameters()
+    }
+
+    fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>> {
+        self.0.starts(history)
+    }
+
+    fn state_space(&self, values: &[f64], maturities: &[f64]) -> Result<StateSpace> {
+        self.0.state_space(values, maturities).map(StateSpace::with_diffuse_start)
+    }
+
+    fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {
+        self.0.risk_neutral(values)
+    }
+
+    fn constrain(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
+        self.0.constrain(coordinates)
+    }
+
+    fn unconstrain(&self, values: &[f64]) -> Result<Vec<f64>> {
+        self.0.unconstrain(values)
+    }
+
+    fn linearize(
+        &self,
+        point: &[f64],
+        maturities: &[f64],
+        constrained: bool,
+    ) -> Result<Linearized> {
+        let Linearized { space, jacobian } = self.0.linearize(point, maturities, constrained)?;
+        let space = space.with_diffuse_start();
+        // The entries of a given start are the last.
+        let rows = entries(&space).iter().map(|part| part.len()).sum();
+        Ok(Linearized { space, jacobian: jacobian.resize_vertically(rows, 0.0) })
     }
 }

@@ -2,9 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{
-    Error, ErrorKind, Panel, Parameter, Result, Start, StateSpace, TimeSteps, check, maturity_label,
-};
+use dtsm_core::{Error, ErrorKind, Panel, Parameter, Result, Start, StateSpace, TimeSteps, check};
 use dtsm_filter::{KalmanFilter, PanelLikelihood, Score};
 use dtsm_numerics::linear::Span;
 use dtsm_numerics::series::add_products;
@@ -25,10 +23,11 @@ const LEAST_NOISE: f64 = 1e-10;
 /// The log-likelihood of one history under one model, on the fast path.
 ///
 /// Its argument is the model's parameters, followed by the standard deviation of the noise at
-/// each maturity.
+/// each maturity, and in each series that the model observes.
 pub struct LogLikelihood {
     model: Arc<dyn AnyModel>,
     history: Panel,
+    series: Vec<String>,
     time_steps: TimeSteps,
     own_parameters: usize,
     /// Whether its argument is in the model's search coordinates.
@@ -44,11 +43,13 @@ impl LogLikelihood {
         history: &Panel,
         time_steps: TimeSteps,
     ) -> Result<Self> {
-        let filter = PanelLikelihood::new(history, time_steps)?;
+        let series = observed_series(&*model, history)?;
+        let filter = PanelLikelihood::with_series(history, &series, time_steps)?;
         let own_parameters = model.parameters().len();
         Ok(Self {
             model,
             history: history.clone(),
+            series,
             time_steps,
             own_parameters,
             constrained: false,
@@ -58,7 +59,7 @@ impl LogLikelihood {
     }
 
     fn split<'a>(&self, values: &'a [f64]) -> Result<(&'a [f64], &'a [f64])> {
-        let expected = self.own_parameters + self.history.maturities().len();
+        let expected = self.own_parameters + self.history.maturities().len() + self.series.len();
         check::count("values, of the parameters and then the noise", values.len(), expected)?;
         check::defined("a parameter", values)?;
         let (own, noise) = values.split_at(self.own_parameters);
@@ -100,6 +101,11 @@ impl LogLikelihood {
         Ok(value)
     }
 
+    /// The label of each maturity, and then the name of each series.
+    pub(super) fn labels(&self) -> Vec<String> {
+        [Noise::labels(self.history.maturities()), self.series.clone()].concat()
+    }
+
     /// The number of yields.
     pub(super) fn observed(&self) -> usize {
         self.filter.patterns().map(|(seen, scatter)| seen.len() * scatter.count).sum()
@@ -107,9 +113,9 @@ impl LogLikelihood {
 
     /// The variance of each maturity's yields, which must vary.
     pub(super) fn sample_variances(&self) -> Result<Vec<f64>> {
-        let maturities = self.history.maturities();
+        let labels = self.labels();
         let (mut means, mut variances) = (Vec::new(), Vec::new());
-        for (index, &maturity) in maturities.iter().enumerate() {
+        for (index, label) in labels.iter().enumerate() {
             let parts = self.filter.patterns().filter_map(|(seen, scatter)| {
                 let column = seen.binary_search(&index).ok()?;
                 Some((
@@ -119,11 +125,7 @@ impl LogLikelihood {
                 ))
             });
             let count: f64 = parts.clone().map(|part| part.0).sum();
-            check::at_least(
-                &format!("dates with a yield at {}", maturity_label(maturity)),
-                count as usize,
-                2,
-            )?;
+            check::at_least(&format!("dates with a yield at {label}"), count as usize, 2)?;
             let mean = parts.clone().map(|(count, mean, _)| count * mean).sum::<f64>() / count;
             variances.push(
                 parts.map(|(n, own, squares)| squares + n * (own - mean).powi(2)).sum::<f64>()
@@ -131,7 +133,7 @@ impl LogLikelihood {
             );
             means.push(mean);
         }
-        Noise::check_variation(maturities, &means, &variances)?;
+        Noise::check_variation(&labels, &means, &variances)?;
         Ok(variances)
     }
 
@@ -152,6 +154,12 @@ impl LogLikelihood {
                 .for_each(|(value, p)| *value = value.max(p.lower()).min(p.upper()));
             let placed = if self.constrained { self.model.unconstrain(&start) } else { Ok(start) };
             match placed.and_then(|start| Ok((self.state_space(&start)?, start))) {
+                Ok((space, _)) if space.series() != self.series => {
+                    return Err(Error::invalid_input(format!(
+                        "the model observes the series {:?}, and the panel has none",
+                        space.series()
+                    )));
+                }
                 Ok((space, mut start)) => {
                     let guess = self.guess_noise(&space);
                     start.extend(&guess);
@@ -199,12 +207,26 @@ impl LogLikelihood {
     }
 }
 
-/// The number of states whose first value is concentrated out.
+/// The names of the series that a model observes, which its state space alone can tell.
+fn observed_series(model: &dyn AnyModel, history: &Panel) -> Result<Vec<String>> {
+    if history.series_names().len() == 0 {
+        return Ok(Vec::new());
+    }
+    let starts = [model.starts(history)?, Parameter::start_grid(&model.parameters())].concat();
+    let space = starts.iter().find_map(|start| model.state_space(start, history.maturities()).ok());
+    Ok(space.map_or(Vec::new(), |space| space.series().to_vec()))
+}
+
+/// The number of states whose first value is concentrated or integrated out.
 pub(super) fn unknown_states(space: &StateSpace) -> usize {
     let stochastic = space.stochastic_states();
     let blocks =
         [(space.start(), stochastic), (space.deterministic_start(), space.states() - stochastic)];
-    blocks.iter().filter(|block| *block.0 == Start::Unknown).map(|block| block.1).sum()
+    blocks
+        .iter()
+        .filter(|block| matches!(block.0, Start::Unknown | Start::Diffuse))
+        .map(|block| block.1)
+        .sum()
 }
 
 impl Objective for LogLikelihood {

@@ -72,14 +72,14 @@ impl TermStructure {
         Ok(structure)
     }
 
-    /// The state space at any maturities.
+    /// The state space of the yields at any maturities.
     ///
     /// # Errors
     /// If there is no maturity, or one is negative or not finite.
     pub fn state_space(&self, maturities: &[f64]) -> Result<StateSpace> {
         check::at_least("maturities", maturities.len(), 1)?;
         check::maturities(maturities)?;
-        self.model.state_space(&self.values, maturities)
+        self.model.state_space(&self.values, maturities).map(StateSpace::without_series)
     }
 
     /// The yields at a state.

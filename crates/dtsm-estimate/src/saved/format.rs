@@ -1,5 +1,6 @@
-//! The file, version 1. These types are the format: a change to them needs a new version, and a
-//! reader for this one.
+//! The file. These types are the format: a change to them needs a new version, and a reader for
+//! the earlier ones. Version 2 is version 1 with some more keys, each left out where it has its
+//! default, and a file that needs none of them is written as version 1.
 
 use std::time::Duration;
 
@@ -12,7 +13,7 @@ use crate::factor::NoArbitrageTest;
 use crate::summary::{Estimate, NoStandardError, Summary};
 
 const FORMAT: &str = "dtsm-model";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 
 /// What every version begins with.
 #[derive(Deserialize)]
@@ -38,6 +39,18 @@ struct File {
     no_arbitrage: Option<NoArbitrage>,
     maturities: Vec<f64>,
     data: Vec<Series>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    diffuse_start: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    series: Vec<NamedValues>,
+}
+
+/// What is observed beside the yields, on their dates.
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct NamedValues {
+    name: String,
+    values: Vec<Option<f64>>,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -105,7 +118,12 @@ pub(super) fn write(saved: &SavedModel) -> String {
         dates: panel.dates().iter().map(ToString::to_string).collect(),
         values: (0..panel.dates().len()).map(|date| panel.row(date).collect()).collect(),
     };
-    let file = File {
+    let named = |name: &str| {
+        let values =
+            data.yields().series(name).filter(|values| values.iter().any(Option::is_some))?;
+        Some(NamedValues { name: name.to_owned(), values })
+    };
+    let mut file = File {
         format: FORMAT.to_owned(),
         version: VERSION,
         model: saved.model.clone(),
@@ -113,7 +131,7 @@ pub(super) fn write(saved: &SavedModel) -> String {
         estimator: match saved.kind {
             Kind::Levels => Estimator::Levels,
             Kind::Changes(period) => Estimator::Changes { period },
-            Kind::Filtered(steps) => {
+            Kind::Filtered { time_steps: steps, .. } => {
                 Estimator::Filtered { actual_days: steps == TimeSteps::Actual }
             }
             Kind::Nonlinear => Estimator::Nonlinear,
@@ -134,7 +152,10 @@ pub(super) fn write(saved: &SavedModel) -> String {
         }),
         maturities: data.yields().maturities().to_vec(),
         data: data.kinds().map(series).collect(),
+        diffuse_start: matches!(saved.kind, Kind::Filtered { is_diffuse: true, .. }),
+        series: data.yields().series_names().filter_map(named).collect(),
     };
+    file.version = file.least_version();
     serde_json::to_string(&file).expect("every key is a string") + "\n"
 }
 
@@ -158,6 +179,10 @@ pub(super) fn read(content: &[u8]) -> Result<SavedModel> {
 }
 
 impl File {
+    fn least_version(&self) -> u64 {
+        if self.diffuse_start || !self.series.is_empty() { 2 } else { 1 }
+    }
+
     fn into_model(self) -> Result<SavedModel> {
         let panel = |series: &Series| {
             check::count(
@@ -172,7 +197,18 @@ impl File {
             )
         };
         check::at_least("series of data", self.data.len(), 1)?;
-        let yields = Measurements::of_yields(panel(&self.data[0])?);
+        let with_series = |panel: Panel, NamedValues { name, values }: &NamedValues| {
+            check::count(
+                "values of a series, one for each date",
+                values.len(),
+                panel.dates().len(),
+            )?;
+            let dated = panel.dates().iter().zip(values);
+            let points: Vec<_> = dated.filter_map(|(&date, &value)| Some((date, value?))).collect();
+            panel.with_series(name, points)
+        };
+        let yields = self.series.iter().try_fold(panel(&self.data[0])?, with_series)?;
+        let yields = Measurements::of_yields(yields);
         let data = self.data[1..]
             .iter()
             .try_fold(yields, |data, series| data.with(&series.name, panel(series)?))?;
@@ -202,8 +238,10 @@ impl File {
             kind: match self.estimator {
                 Estimator::Levels => Kind::Levels,
                 Estimator::Changes { period } => Kind::Changes(period),
-                Estimator::Filtered { actual_days: true } => Kind::Filtered(TimeSteps::Actual),
-                Estimator::Filtered { actual_days: false } => Kind::Filtered(TimeSteps::Regular),
+                Estimator::Filtered { actual_days } => Kind::Filtered {
+                    time_steps: if actual_days { TimeSteps::Actual } else { TimeSteps::Regular },
+                    is_diffuse: self.diffuse_start,
+                },
                 Estimator::Nonlinear => Kind::Nonlinear,
             },
             summary: Summary {

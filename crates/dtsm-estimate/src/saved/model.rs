@@ -32,7 +32,10 @@ pub(super) enum Kind {
     Levels,
     /// Over a period in years.
     Changes(f64),
-    Filtered(TimeSteps),
+    Filtered {
+        time_steps: TimeSteps,
+        is_diffuse: bool,
+    },
     Nonlinear,
 }
 

@@ -61,10 +61,15 @@ impl MaximumLikelihood {
     /// # Errors
     /// If the estimates are not of this model, or do not give their saved likelihood.
     pub fn restore(&self, saved: &SavedModel) -> Result<Fit> {
-        let Kind::Filtered(time_steps) = saved.kind else { return Err(saved.other_kind()) };
-        let history = saved.data.yields();
-        saved.rebuilt(&self.parameters(), history.maturities().len(), |summary| {
-            let fit = Fit::new(self.model.clone(), history.clone(), time_steps, summary)?;
+        let Kind::Filtered { time_steps, is_diffuse } = saved.kind else {
+            return Err(saved.other_kind());
+        };
+        let (history, parameters) = (saved.data.yields(), self.parameters());
+        let estimator = self.clone().time_steps(time_steps).diffuse_start(is_diffuse);
+        // The filter checks the noises' number, which depends on the model's series.
+        let noises = saved.summary.estimates.len().saturating_sub(parameters.len());
+        saved.rebuilt(&parameters, noises.max(history.maturities().len()), |summary| {
+            let fit = estimator.fit_at(history, summary)?;
             let likelihood = fit.kalman_filter().log_likelihood(history)?;
             Ok((fit, likelihood))
         })

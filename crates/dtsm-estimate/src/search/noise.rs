@@ -19,26 +19,31 @@ pub(crate) struct Noise {
 }
 
 impl Noise {
-    /// From each series' sample variance, and a first guess at its noise.
+    /// The labels of maturities, as the names of their noise end.
+    pub(crate) fn labels(maturities: &[f64]) -> Vec<String> {
+        maturities.iter().copied().map(maturity_label).collect()
+    }
+
+    /// From each series' label and sample variance, and a first guess at its noise.
     pub(crate) fn new(
-        maturities: &[f64],
+        labels: &[String],
         variances: &[f64],
         floor: NoiseFloor,
         guess: &[f64],
     ) -> Result<Self> {
         let typical = guess.iter().sum::<f64>() / guess.len() as f64;
-        let parameter = |(&maturity, &variance): (&f64, &f64)| {
+        let parameter = |(label, &variance): (&String, &f64)| {
             let lower = match floor {
                 NoiseFloor::ShareOfVariance(share) => (share * variance).sqrt(),
                 NoiseFloor::StandardDeviation(deviation) => deviation,
                 other => return Err(Error::invalid_input(format!("unknown floor {other:?}"))),
             };
             check::positive("the floor on the noise", lower)?;
-            let name = format!("noise_{}", maturity_label(maturity));
+            let name = format!("noise_{label}");
             Ok(Parameter::positive(name).within(lower, f64::INFINITY))
         };
         Ok(Self {
-            parameters: maturities.iter().zip(variances).map(parameter).collect::<Result<_>>()?,
+            parameters: labels.iter().zip(variances).map(parameter).collect::<Result<_>>()?,
             negligible: guess.iter().map(|guess| HIDDEN * guess.min(typical)).collect(),
         })
     }
@@ -57,16 +62,15 @@ impl Noise {
 
     /// Checks that each maturity's yields, of this mean and variance, vary beyond rounding.
     pub(crate) fn check_variation(
-        maturities: &[f64],
+        labels: &[String],
         means: &[f64],
         variances: &[f64],
     ) -> Result<()> {
         check::no_overflow("the variance of the yields", variances)?;
-        match (0..maturities.len()).find(|&i| variances[i].sqrt() <= CONSTANT * means[i].abs()) {
-            Some(i) => Err(Error::insufficient_data(format!(
-                "the yields at {} are constant",
-                maturity_label(maturities[i])
-            ))),
+        match (0..labels.len()).find(|&i| variances[i].sqrt() <= CONSTANT * means[i].abs()) {
+            Some(i) => {
+                Err(Error::insufficient_data(format!("the yields at {} are constant", labels[i])))
+            }
             None => Ok(()),
         }
     }

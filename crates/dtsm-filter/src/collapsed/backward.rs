@@ -7,7 +7,7 @@ use dtsm_numerics::series::{self, add_combinations, add_products};
 use dtsm_transition::Moments;
 
 use super::collapse::Collapse;
-use super::forward::CollapsedFilter;
+use super::forward::{CollapsedFilter, Pass};
 use super::paths::run_back;
 use super::recursion::Variances;
 use super::sample::{BLOCK, Pattern};
@@ -34,9 +34,20 @@ struct DeterministicFeedback {
 impl CollapsedFilter {
     /// The log-likelihood and its derivatives with respect to the system.
     pub(crate) fn gradient(&mut self, system: &System) -> Result<(f64, SystemGradient)> {
-        let start = self.best_start(system, true)?;
-        let value = self.forward(system, start, true);
-        Ok((value, self.backward(system)))
+        let first = self.best_start(system, true)?;
+        let mut corners = first.corners();
+        let pass = if system.unknown.is_empty() { Pass::Recorded } else { Pass::Replayed };
+        let mut value = self.forward(system, corners.next().expect("a simplex has a corner"), pass);
+        let mut gradient = self.backward(system);
+        // By Fisher's identity, the gradient under a diffuse start is the expectation of that under
+        // a known one, which is quadratic in it.
+        for (corner, count) in corners.zip(2..) {
+            let share = f64::from(count).recip();
+            value += share * (self.forward(system, corner, Pass::Recorded) - value);
+            gradient.blend(&self.backward(system), share);
+        }
+        // Each corner lies one half below the peak for each diffuse state.
+        Ok((value + 0.5 * system.diffuse as f64 + first.log_volume, gradient))
     }
 
     fn backward(&mut self, system: &System) -> SystemGradient {

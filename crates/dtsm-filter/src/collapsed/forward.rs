@@ -9,7 +9,19 @@ use super::collapse::Collapse;
 use super::paths::mean_path;
 use super::recursion::{self, Recursion};
 use super::sample::{BLOCK, Sample};
-use crate::system::{System, best_start};
+use crate::first_states::FirstStates;
+use crate::system::System;
+
+/// What a forward pass keeps, and where its gains come from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Pass {
+    /// Nothing.
+    Value,
+    /// Every block, on the tape.
+    Recorded,
+    /// The same, with the gains that were recorded in finding the first states.
+    Replayed,
+}
 
 /// The fast filter for one sample, with the buffers that its passes reuse.
 pub(crate) struct CollapsedFilter {
@@ -39,13 +51,13 @@ impl CollapsedFilter {
 
     /// The log-likelihood, in memory that does not grow with the dates.
     pub(crate) fn log_likelihood(&mut self, system: &System) -> Result<f64> {
-        let start = self.best_start(system, false)?;
-        Ok(self.forward(system, start, false))
+        let first = self.best_start(system, false)?;
+        Ok(self.forward(system, first.mean, Pass::Value) + first.log_volume)
     }
 
     /// Collapses the sample, and finds the unknown first states (de Jong, 1991). With `record`, it
     /// keeps the gains that this takes.
-    pub(crate) fn best_start(&mut self, system: &System, record: bool) -> Result<DVector<f64>> {
+    pub(crate) fn best_start(&mut self, system: &System, record: bool) -> Result<FirstStates> {
         let (states, patterns) = (system.space.states(), &self.sample.patterns);
         if self.collapses.first().is_none_or(|collapse| collapse.basis.ncols() != states) {
             self.collapses =
@@ -56,7 +68,7 @@ impl CollapsedFilter {
             .zip(patterns)
             .for_each(|(collapse, pattern)| collapse.update(pattern, system));
         if system.unknown.is_empty() {
-            return Ok(system.start_mean.clone());
+            return Ok(FirstStates::known(system));
         }
         let count = 1 + system.unknown.len();
         // The first series is the data about the known part of the mean path. Each other is the
@@ -94,14 +106,15 @@ impl CollapsedFilter {
             }
             add_products(products.as_mut_slice(), innovations, innovations, size);
         }
-        best_start(system, &products)
+        FirstStates::estimated(system, &products)
     }
 
-    /// The log-likelihood from a known mean. With `record`, it keeps every block on the tape.
-    pub(super) fn forward(&mut self, system: &System, mut mean: DVector<f64>, record: bool) -> f64 {
+    /// The log-likelihood from a known mean.
+    pub(super) fn forward(&mut self, system: &System, mut mean: DVector<f64>, pass: Pass) -> f64 {
+        let record = pass != Pass::Value;
         let (states, constant_mean) = (mean.len(), system.has_constant_mean());
         let recursion = match &mut self.recursion {
-            Some(recursion) if record && !system.unknown.is_empty() => {
+            Some(recursion) if pass == Pass::Replayed => {
                 recursion.rewind();
                 &mut **recursion
             }

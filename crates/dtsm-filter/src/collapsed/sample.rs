@@ -1,9 +1,9 @@
 use std::collections::HashMap;
 
-use dtsm_core::Panel;
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_numerics::normal::Scatter;
 
+use crate::observed::Observed;
 use crate::system::Calendar;
 
 /// The most dates in a block, so that its series stay in the fastest cache.
@@ -40,7 +40,7 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    pub(crate) fn new(history: &Panel, calendar: &Calendar) -> Self {
+    pub(crate) fn new(history: &Observed, calendar: &Calendar) -> Self {
         let mut known: HashMap<Vec<usize>, usize> = HashMap::new();
         let mut groups: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
         let mut blocks: Vec<Block> = Vec::new();

@@ -103,11 +103,20 @@ const ACTUAL_DAYS: ModelOption = ModelOption::new(
 )
 .unsaved();
 
+const START: ModelOption = ModelOption::new(
+    "start",
+    OptionKind::Word(&["stationary", "diffuse"]),
+    "What is known of the factors on the first date [default: stationary]",
+)
+.unsaved();
+
 impl ModelEstimator for MaximumLikelihood {
     const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
-    const OPTIONS: &'static [ModelOption] = &[ACTUAL_DAYS];
+    const OPTIONS: &'static [ModelOption] = &[ACTUAL_DAYS, START];
     by_inherent_methods!(fit, |estimator, settings| {
         let steps = settings.is_on(ACTUAL_DAYS).then_some(TimeSteps::Actual);
+        let is_diffuse = settings.word(START).map(|start| start == "diffuse");
+        let estimator = is_diffuse.into_iter().fold(estimator, Self::diffuse_start);
         steps.into_iter().fold(estimator, Self::time_steps)
     });
 }

@@ -77,7 +77,8 @@ impl<B: ForwardBasis + Clone> GaussianModel for ArbitrageFree<B> {
             shape.loadings(parts.decays, maturities)?,
             Sde::reverting_to(parts.mean, parts.feedback, parts.volatility)?,
         )?
-        .with_intercept(adjustment)
+        .with_intercept(adjustment)?
+        .at_maturities(maturities)
     }
 
     fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {

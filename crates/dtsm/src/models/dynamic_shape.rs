@@ -63,7 +63,8 @@ impl<L: Loadings + Clone> GaussianModel for DynamicShape<L> {
         StateSpace::new(
             self.0.shape.loadings(parts.decays, maturities)?,
             Var::reverting_to(parts.mean, parts.feedback, parts.volatility)?,
-        )
+        )?
+        .at_maturities(maturities)
     }
 
     fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>> {

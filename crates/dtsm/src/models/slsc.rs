@@ -119,6 +119,7 @@ impl GaussianModel for Slsc {
             self.shape.loadings(&[decay], maturities)?,
             self.pricing_dynamics(decay, volatility)?.with_prices_of_risk(prices)?,
         )?
+        .at_maturities(maturities)?
         .with_deterministic(4, Start::Unknown)?;
         if self.affine { space.frozen() } else { Ok(space) }
     }

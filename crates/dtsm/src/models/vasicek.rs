@@ -54,6 +54,7 @@ impl GaussianModel for Vasicek {
             dmatrix![volatility; zero; zero],
         )?;
         let space = StateSpace::new(ReducedAns.loadings(&[a], maturities)?, dynamics)?
+            .at_maturities(maturities)?
             .with_deterministic(2, Start::Unknown)?;
         if self.affine { space.frozen() } else { Ok(space) }
     }
