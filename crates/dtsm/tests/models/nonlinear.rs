@@ -63,7 +63,7 @@ impl NonlinearModel for Written {
                 *out = match how {
                     Self::Floored => rate.max(FLOOR),
                     Self::Relative => rate / count as f64,
-                    Self::Rooted => (rate - 0.01).sqrt(),
+                    Self::Rooted => (rate - 0.03).sqrt(),
                     _ => rate,
                 };
             }
