@@ -19,6 +19,7 @@ mod dynamics;
 mod echelon;
 mod exact;
 mod numerical;
+mod residual;
 mod shape;
 #[cfg(feature = "proptest")]
 pub mod testing;
@@ -31,5 +32,6 @@ pub use dtsm_core::{
 };
 pub use dynamics::{Dtsm, HjmDynamics};
 pub use exact::{Condition, Verdict, Violation, check_exact};
-pub use numerical::{NumericalCheck, NumericalReport, Outcome};
+pub use numerical::{NumericalCheck, NumericalReport};
+pub use residual::Outcome;
 pub use shape::{CurveShape, Family, MovingDecays};

@@ -2,29 +2,12 @@ mod equations;
 
 use std::fmt;
 
-use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Error, Result, check, limits};
-use dtsm_numerics::linear::Span;
 
+use crate::residual::{Basis, Outcome, Residual};
 use crate::{Condition, CurveShape, Dtsm};
-use equations::{Equation, Point};
-
-/// A residual this small, beside the numbers that it came from, is rounding.
-const ROUNDING: f64 = 2e-14;
-/// The factor by which a residual must clear rounding to count.
-const MARGIN: f64 = 100.0;
-
-/// What a numerical check can say.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Outcome {
-    /// Every condition holds to rounding, at every state tried.
-    Consistent,
-    /// A residual is too near rounding to call, or the loadings are so nearly dependent on this
-    /// grid that they would absorb a real one.
-    Undecided,
-    /// A condition fails.
-    Inconsistent,
-}
+use equations::Point;
 
 /// The result of a [`NumericalCheck`], at its worst point.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,6 +38,9 @@ impl fmt::Display for NumericalReport {
 /// Checks any shape against any dynamics, on a grid of maturities at some states: Propositions 1
 /// and A.7.1 of Borup, Christensen and Hansen (2023), with exact derivatives.
 ///
+/// It measures the rounding in the formulas that it is given, so they may be typed as a textbook
+/// has them.
+///
 /// ```
 /// use dtsm_consistency::{Family, HjmDynamics, NumericalCheck, Outcome};
 /// use dtsm_core::ExpPoly;
@@ -68,6 +54,7 @@ impl fmt::Display for NumericalReport {
 #[derive(Clone, Debug, PartialEq)]
 pub struct NumericalCheck {
     maturities: Vec<f64>,
+    tolerance: Option<f64>,
 }
 
 impl Default for NumericalCheck {
@@ -77,6 +64,7 @@ impl Default for NumericalCheck {
             maturities: (0..80)
                 .map(|index| 0.02 * 5000_f64.powf(f64::from(index) / 79.0))
                 .collect(),
+            tolerance: None,
         }
     }
 }
@@ -93,7 +81,17 @@ impl NumericalCheck {
         let mut maturities = maturities.to_vec();
         maturities.sort_by(f64::total_cmp);
         maturities.dedup();
-        Ok(Self { maturities })
+        Ok(Self { maturities, tolerance: None })
+    }
+
+    /// Accepts a [residual](NumericalReport::residual) up to this size, in place of rounding.
+    /// This suits a formula that is approximate.
+    ///
+    /// # Errors
+    /// If it is not positive and finite.
+    pub fn with_tolerance(self, tolerance: f64) -> Result<Self> {
+        check::positive("the tolerance", tolerance)?;
+        Ok(Self { tolerance: Some(tolerance), ..self })
     }
 
     /// Checks that the shape's derivatives in its state span the volatility, and the drift less
@@ -134,50 +132,64 @@ impl NumericalCheck {
         dynamics: &impl Dtsm,
         state: &[f64],
     ) -> Result<Vec<NumericalReport>> {
-        let point = Point::new(shape, dynamics, &self.maturities, state)?;
-        // The yield spread divides by maturity, and so would its rounding without these weights.
-        let weights =
-            DVector::from_row_slice(&self.maturities).map(|maturity| maturity / (1.0 + maturity));
-        let loadings = DMatrix::from_diagonal(&weights) * &point.loadings;
-        let span = Span::new(&loadings, 1e-15);
-        if span.rank() < state.len() && span.independence() > 1e-7 {
-            return Err(Error::invalid_input("the shape's loadings are linearly dependent"));
-        }
-        let solve = |condition, Equation { value, terms, least_term, rounding }: Equation| {
-            let [value, terms, least_term, rounding] =
-                [value, terms, least_term, rounding].map(|part| part.component_mul(&weights));
-            let coefficients = span.solve_vector(&value);
-            let rest = &value - &loadings * &coefficients;
-            let rounding = ROUNDING * (rounding + loadings.abs() * coefficients.abs()).norm();
-            // A function that is missing would stand nearer the span than its members stand to one
-            // another, since each one added does; and it may live at either end of the grid alone.
-            let half = least_term.len() / 2;
-            let size =
-                least_term.rows_range(..half).norm().min(least_term.rows_range(half..).norm());
-            let visible = span.independence().powf(1.5) * size >= MARGIN * rounding;
-            let outcome = match rest.norm() {
-                size if size > MARGIN * rounding => Outcome::Inconsistent,
-                size if size <= rounding && visible && span.rank() == state.len() => {
-                    Outcome::Consistent
-                }
-                _ => Outcome::Undecided,
-            };
-            let residual = rest.norm() / terms.norm().max(f64::MIN_POSITIVE);
-            check::no_overflow("a residual", [&residual, &rounding])?;
-            let maturity = self.maturities[rest.iamax()];
-            Ok((
-                NumericalReport { outcome, residual, condition, maturity, state: state.to_vec() },
-                coefficients,
-            ))
+        let at = |nudge: f64| Spanned::new(shape, dynamics, &self.maturities, state, nudge);
+        let report = |condition, outcome, residual: &Residual| NumericalReport {
+            outcome,
+            residual: residual.share,
+            condition,
+            maturity: self.maturities[residual.rest.iamax()],
+            state: state.to_vec(),
         };
-        let shocks =
-            point.volatility_equations().map(|equation| solve(Condition::Volatility, equation));
-        let (mut reports, state_volatility): (Vec<_>, Vec<_>) =
-            shocks.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        let (spanned, mut reports) = (at(0.0)?, Vec::new());
+        for shock in 0..spanned.point.shocks() {
+            let residual = spanned.volatility(shock)?;
+            let outcome = residual.outcome(self.tolerance, |nudge| at(nudge)?.volatility(shock));
+            reports.push(report(Condition::Volatility, outcome, &residual));
+        }
         // The trace term needs the state's volatility, which exists only if that condition holds.
         if reports.iter().all(|report| report.outcome != Outcome::Inconsistent) {
-            reports.push(solve(Condition::Drift, point.drift_equation(&state_volatility)?)?.0);
+            let residual = spanned.drift()?;
+            let outcome = residual.outcome(self.tolerance, |nudge| at(nudge)?.drift());
+            reports.push(report(Condition::Drift, outcome, &residual));
         }
         Ok(reports)
+    }
+}
+
+/// The equations at one state, with the loadings that must span them.
+struct Spanned<'a, S, D> {
+    point: Point<'a, S, D>,
+    basis: Basis,
+}
+
+impl<'a, S: CurveShape, D: Dtsm> Spanned<'a, S, D> {
+    fn new(
+        shape: &'a S,
+        dynamics: &'a D,
+        maturities: &[f64],
+        state: &[f64],
+        nudge: f64,
+    ) -> Result<Self> {
+        let maturities: Vec<f64> =
+            maturities.iter().map(|maturity| maturity * (1.0 - nudge)).collect();
+        // The yield spread divides by maturity, and so would its rounding without these weights.
+        let weights =
+            DVector::from_row_slice(&maturities).map(|maturity| maturity / (1.0 + maturity));
+        let point = Point::new(shape, dynamics, maturities, state, nudge)?;
+        let basis = Basis::new(&point.loadings, weights);
+        if basis.span.rank() < state.len() && basis.span.independence() > 1e-7 {
+            return Err(Error::invalid_input("the shape's loadings are linearly dependent"));
+        }
+        Ok(Self { point, basis })
+    }
+
+    fn volatility(&self, shock: usize) -> Result<Residual> {
+        self.basis.residual(self.point.volatility_equation(shock)?)
+    }
+
+    fn drift(&self) -> Result<Residual> {
+        let responses =
+            (0..self.point.shocks()).map(|shock| Ok(self.volatility(shock)?.coefficients));
+        self.basis.residual(self.point.drift_equation(&responses.collect::<Result<Vec<_>>>()?)?)
     }
 }

@@ -1,13 +1,20 @@
 //! Property tests of consistency, for a model of your own.
 //!
 //! Every strategy draws round numbers, so that a failure shrinks to a case that one can read.
+//! [`proptest`](mod@proptest) and its [`prelude`] are here too, so a test needs no other dependency.
 
-use dtsm_core::{ExpPoly, ForwardBasis, Parameter, Result};
+mod arbitrage;
+mod model;
+mod runner;
+
+use dtsm_core::{ExpPoly, ForwardBasis, Parameter};
 use proptest::collection::{SizeRange, btree_set, vec};
 use proptest::prelude::*;
-use proptest::test_runner::{RngSeed, TestError, TestRunner};
+pub use proptest::{self, prelude};
 
 use crate::{CurveShape, Dtsm, Family, HjmDynamics, NumericalCheck, Outcome, check_exact};
+pub use model::{ArbitrageTest, assert_arbitrage_free};
+use runner::{assert_for_all, named};
 
 /// A decay from 0.1 to 3, in tenths, so that two are often equal or multiples of one another.
 pub fn decay() -> impl Strategy<Value = f64> + Clone {
@@ -55,24 +62,6 @@ pub fn values(parameters: &[Parameter]) -> impl Strategy<Value = Vec<f64>> + use
     parameters.iter().map(value).collect::<Vec<_>>()
 }
 
-#[track_caller]
-fn assert_for_all<S: Strategy>(
-    strategy: S,
-    describe: impl Fn(&S::Value) -> String,
-    test: impl Fn(S::Value) -> Result<(), TestCaseError>,
-) {
-    let config = ProptestConfig {
-        rng_seed: RngSeed::Fixed(0),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    };
-    match TestRunner::new(config).run(&strategy, test) {
-        Ok(()) => {}
-        Err(TestError::Fail(reason, case)) => panic!("{reason}, for {}", describe(&case)),
-        Err(TestError::Abort(reason)) => panic!("consistency could not be tested: {reason}"),
-    }
-}
-
 /// Asserts that a shape is consistent with the arbitrage-free dynamics of a volatility, exactly,
 /// at 256 seeded values of their parameters. Parameters of the same name take the same value.
 ///
@@ -88,26 +77,29 @@ pub fn assert_consistent(shape: &impl ForwardBasis, volatility: &impl ForwardBas
             .cloned()
             .collect::<Vec<_>>(),
     );
-    let named = |values: &Vec<f64>| {
-        all.iter()
-            .zip(values)
-            .map(|(p, value)| format!("{} = {value}", p.name()))
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    assert_for_all(values(&all), named, |values| {
-        let value = |parameter: &Parameter| {
-            all.iter().position(|known| known.name() == parameter.name()).map(|index| values[index])
-        };
-        // Where decays coincide, the loadings are dependent and there is no family to test.
-        let family = Family::of(shape, &values[..shape_parameters])
-            .map_err(|error| TestCaseError::reject(error.to_string()))?;
-        let verdict = check_exact(
-            &family,
-            &HjmDynamics::of(volatility, &own.iter().filter_map(value).collect::<Vec<_>>())?,
-        )?;
-        if verdict.is_consistent() { Ok(()) } else { Err(TestCaseError::fail(verdict.to_string())) }
-    });
+    assert_for_all(
+        values(&all),
+        |values| named(&all, values),
+        |values| {
+            let value = |parameter: &Parameter| {
+                all.iter()
+                    .position(|known| known.name() == parameter.name())
+                    .map(|index| values[index])
+            };
+            // Where decays coincide, the loadings are dependent and there is no family to test.
+            let family = Family::of(shape, &values[..shape_parameters])
+                .map_err(|error| TestCaseError::reject(error.to_string()))?;
+            let verdict = check_exact(
+                &family,
+                &HjmDynamics::of(volatility, &own.iter().filter_map(value).collect::<Vec<_>>())?,
+            )?;
+            if verdict.is_consistent() {
+                Ok(())
+            } else {
+                Err(TestCaseError::fail(verdict.to_string()))
+            }
+        },
+    );
 }
 
 /// Asserts that any shape is consistent with any dynamics, by the default [`NumericalCheck`], at
@@ -132,11 +124,25 @@ pub fn assert_consistent_at(
     dynamics: &impl Dtsm,
     states: impl Strategy<Value = Vec<f64>>,
 ) {
+    assert_consistent_with(&NumericalCheck::default(), shape, dynamics, states);
+}
+
+/// As [`assert_consistent_at`], by a check with a tolerance or a grid of your own.
+///
+/// # Panics
+/// With the simplest state at which the shape is not consistent, or if the check can seldom decide.
+#[track_caller]
+pub fn assert_consistent_with(
+    check: &NumericalCheck,
+    shape: &impl CurveShape,
+    dynamics: &impl Dtsm,
+    states: impl Strategy<Value = Vec<f64>>,
+) {
     assert_for_all(
         states,
         |state| format!("the state {state:?}"),
         |state| {
-            let report = NumericalCheck::default().run(shape, dynamics, &[state])?;
+            let report = check.run(shape, dynamics, &[state])?;
             match report.outcome {
                 Outcome::Consistent => Ok(()),
                 Outcome::Undecided => Err(TestCaseError::reject("the check is undecided")),

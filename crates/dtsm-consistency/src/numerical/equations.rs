@@ -4,23 +4,17 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Result, Scalar, check, limits};
 use dtsm_numerics::derivative::{VectorFunction, curvature_along, linearize};
 
+use crate::residual::Equation;
 use crate::{CurveShape, Dtsm};
 
-/// One function to span, with the magnitudes against which its residual is judged.
-pub(super) struct Equation {
-    pub(super) value: DVector<f64>,
-    /// The sum of its terms' magnitudes.
-    pub(super) terms: DVector<f64>,
-    /// Its smallest term, in which a missing function is hardest to see.
-    pub(super) least_term: DVector<f64>,
-    /// The magnitudes whose rounding it carries.
-    pub(super) rounding: DVector<f64>,
-}
+/// The spacing of the maturities from which a short rate is extrapolated, in years. Its cube is
+/// below rounding.
+const NEAR_ZERO: f64 = 1e-6;
 
 /// The yields at some maturities, as a function of the state and then of a shift in maturity.
 struct Yields<'a, S> {
     shape: &'a S,
-    maturities: &'a [f64],
+    maturities: Vec<f64>,
 }
 
 impl<S: CurveShape> VectorFunction for Yields<'_, S> {
@@ -45,21 +39,25 @@ pub(super) struct Point<'a, S, D> {
     /// ∂Y/∂x.
     pub(super) loadings: DMatrix<f64>,
     volatility: DMatrix<f64>,
+    /// The spacing for the short rate, which each nudge changes so that it rounds afresh.
+    spacing: f64,
 }
 
 impl<'a, S: CurveShape, D: Dtsm> Point<'a, S, D> {
     pub(super) fn new(
         shape: &'a S,
         dynamics: &'a D,
-        maturities: &'a [f64],
+        maturities: Vec<f64>,
         state: &[f64],
+        nudge: f64,
     ) -> Result<Self> {
         check::count("entries", state.len(), shape.states())?;
         check::finite("an entry", state)?;
         let (yields, point) = (Yields { shape, maturities }, [state, &[0.0]].concat());
         let linear = linearize(&yields, &point)?;
         check::finite("a yield, or its derivative", linear.value.iter().chain(&linear.jacobian))?;
-        let rows = maturities
+        let rows = yields
+            .maturities
             .iter()
             .map(|&maturity| dynamics.volatility(maturity, state))
             .collect::<Result<Vec<_>>>()?;
@@ -72,6 +70,7 @@ impl<'a, S: CurveShape, D: Dtsm> Point<'a, S, D> {
             slope: linear.jacobian.column(state.len()).into_owned(),
             loadings: linear.jacobian.columns(0, state.len()).into_owned(),
             curve: linear.value,
+            spacing: NEAR_ZERO + nudge / 10.0,
             yields,
             dynamics,
             point,
@@ -82,8 +81,14 @@ impl<'a, S: CurveShape, D: Dtsm> Point<'a, S, D> {
         &self.point[..self.point.len() - 1]
     }
 
-    pub(super) fn volatility_equations(&self) -> impl Iterator<Item = Equation> {
-        self.volatility.column_iter().map(|shock| Equation {
+    pub(super) fn shocks(&self) -> usize {
+        self.volatility.ncols()
+    }
+
+    pub(super) fn volatility_equation(&self, shock: usize) -> Result<Equation> {
+        check::at_least("shocks", self.shocks(), shock + 1)?;
+        let shock = self.volatility.column(shock);
+        Ok(Equation {
             value: shock.into_owned(),
             terms: shock.abs(),
             least_term: shock.abs(),
@@ -93,7 +98,7 @@ impl<'a, S: CurveShape, D: Dtsm> Point<'a, S, D> {
 
     /// The drift less the trace term, given the state's response to each shock.
     pub(super) fn drift_equation(&self, state_volatility: &[DVector<f64>]) -> Result<Equation> {
-        let maturities = DVector::from_row_slice(self.yields.maturities);
+        let maturities = DVector::from_row_slice(&self.yields.maturities);
         let mut trace = DVector::zeros(maturities.len());
         for shock in state_volatility {
             trace -= curvature_along(&self.yields, &self.point, shock.push(0.0).as_slice())? * 0.5;
@@ -139,12 +144,15 @@ impl<'a, S: CurveShape, D: Dtsm> Point<'a, S, D> {
 
     /// Y(0, x), or its limit where the formula is 0/0.
     fn short_rate(&self) -> Result<f64> {
-        let at = |maturity| self.yields.shape.yield_at(maturity, self.state());
-        if let Some(rate) = at(0.0).ok().filter(|rate| rate.is_finite()) {
+        let shape = self.yields.shape;
+        if let Some(rate) = shape.yield_at(0.0, self.state()).ok().filter(|rate| rate.is_finite()) {
             return Ok(rate);
         }
-        // The polynomial through h, 2h, …, 7h has these binomial weights at zero.
-        let weights = [7.0, -21.0, 35.0, -35.0, 21.0, -7.0, 1.0];
-        (1..).zip(weights).map(|(steps, weight)| Ok(weight * at(0.005 * f64::from(steps))?)).sum()
+        // Near zero such a yield is mostly rounding, which cancels in the forward rate Y + τ·∂Y/∂τ.
+        let maturities = [1.0, 2.0, 3.0].map(|steps| steps * self.spacing);
+        let near = linearize(&Yields { shape, maturities: maturities.to_vec() }, &self.point)?;
+        let forward =
+            |i: usize| near.value[i] + maturities[i] * near.jacobian[(i, self.state().len())];
+        Ok(3.0 * (forward(0) - forward(1)) + forward(2))
     }
 }

@@ -1,5 +1,6 @@
 //! The catalogue, end to end, on simulated data.
 
+mod arbitrage;
 mod backtests;
 mod catalogue;
 mod consistency;

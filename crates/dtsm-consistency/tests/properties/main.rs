@@ -1,5 +1,8 @@
 //! The exact check, the numerical check and the derivation against one another.
 
+mod textbook;
+mod whole_models;
+
 use dtsm_consistency::testing::{
     assert_consistent, assert_consistent_at, maturity_grid, state, volatility,
 };
