@@ -15,6 +15,7 @@ use crate::dynamics::{check_volatility, convexity};
 /// # Ok::<(), dtsm_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ConsistentFamily<T: Scalar = f64> {
     basis: Vec<ExpPoly<T>>,
     stochastic: usize,

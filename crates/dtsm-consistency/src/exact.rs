@@ -10,6 +10,7 @@ use crate::{Family, HjmDynamics};
 /// A part of a curve's movement that a family must span.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Condition {
     /// The response to each shock.
     Volatility,
@@ -35,6 +36,7 @@ impl fmt::Display for Condition {
 /// A condition that fails, with the functions whose addition would meet it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Violation {
     /// The condition.
     pub condition: Condition,
@@ -44,6 +46,7 @@ pub struct Violation {
 
 /// The result of [`check_exact`].
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Verdict {
     /// The curve stays in the family, and its state follows this witness.
     Consistent(Sde),

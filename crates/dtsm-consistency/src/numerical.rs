@@ -12,6 +12,7 @@ use equations::Point;
 /// The result of a [`NumericalCheck`], at its worst point.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct NumericalReport {
     /// The verdict.
     pub outcome: Outcome,

@@ -17,6 +17,7 @@ pub(crate) const NUDGES: [f64; 3] = [1.3e-6, 3.1e-6, 7.3e-6];
 
 /// What a numerical check can say.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Outcome {
     /// Every condition holds to rounding, or to the tolerance given, at every state tried.
     Consistent,

@@ -32,6 +32,7 @@ pub trait CurveShape {
 
 /// The forward curves g(τ) + Σ xᵢ·bᵢ(τ), for fixed exponential polynomials g and b.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Family {
     basis: Vec<ExpPoly>,
     intercept: ExpPoly,

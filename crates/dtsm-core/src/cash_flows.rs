@@ -5,6 +5,7 @@ use crate::{check, limits};
 /// An amount due at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Payment {
     /// The years until it is due.
     pub maturity: f64,
@@ -23,6 +24,7 @@ pub struct Payment {
 /// # Ok::<(), dtsm_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(transparent))]
 pub struct CashFlows {
     payments: Vec<Payment>,
 }

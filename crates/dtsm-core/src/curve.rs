@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 /// # Ok::<(), dtsm_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Curve {
     maturities: Vec<f64>,
     yields: Vec<f64>,

@@ -8,9 +8,13 @@ use crate::{check, limits};
 ///
 /// Φ may be singular or explosive, which is why the drift is not written Φ(θ − x).
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(bound = ""))]
 pub struct Sde<T: Scalar = f64> {
+    #[cfg_attr(feature = "serde", serde(with = "crate::plain"))]
     drift_intercept: DVector<T>,
+    #[cfg_attr(feature = "serde", serde(with = "crate::plain"))]
     mean_reversion: DMatrix<T>,
+    #[cfg_attr(feature = "serde", serde(with = "crate::plain"))]
     volatility: DMatrix<T>,
 }
 
@@ -79,9 +83,13 @@ impl<T: Scalar> Sde<T> {
 
 /// A vector autoregression, x′ = c + Ax + Σz, from one period of a panel to the next.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(bound = ""))]
 pub struct Var<T: Scalar = f64> {
+    #[cfg_attr(feature = "serde", serde(with = "crate::plain"))]
     intercept: DVector<T>,
+    #[cfg_attr(feature = "serde", serde(with = "crate::plain"))]
     autoregression: DMatrix<T>,
+    #[cfg_attr(feature = "serde", serde(with = "crate::plain"))]
     volatility: DMatrix<T>,
 }
 
@@ -132,6 +140,11 @@ impl<T: Scalar> Var<T> {
 
 /// How the states move, in continuous or in discrete time.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize),
+    serde(rename_all = "snake_case", bound = "")
+)]
 pub enum Dynamics<T: Scalar = f64> {
     /// A diffusion, which is discretised exactly.
     Continuous(Sde<T>),

@@ -7,6 +7,7 @@ use crate::{check, limits};
 /// How often a panel is observed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Frequency {
     /// Each weekday, a period of 1/252 year.
     Daily,

@@ -5,8 +5,11 @@ use crate::error::{Error, Result};
 
 /// The mean and covariance of a random vector.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Gaussian {
+    #[cfg_attr(feature = "serde", serde(with = "crate::plain"))]
     mean: DVector<f64>,
+    #[cfg_attr(feature = "serde", serde(with = "crate::plain"))]
     covariance: DMatrix<f64>,
 }
 

@@ -21,6 +21,9 @@ mod model;
 mod nonlinear;
 mod panel;
 mod parameter;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub mod plain;
 mod progress;
 mod resample;
 mod series;

@@ -14,6 +14,7 @@ const LONGEST_BILL: f64 = 0.505;
 /// # Ok::<(), dtsm_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ParCurve(Curve);
 
 impl ParCurve {

@@ -3,9 +3,12 @@ use dtsm_core::{Curve, Loadings, Result, check};
 
 /// One curve of a shape: y(τ) = B(τ)x at given decays and coefficients x.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(bound = ""))]
 pub struct ParametricCurve<L> {
+    #[cfg_attr(feature = "serde", serde(skip))]
     shape: L,
     decays: Vec<f64>,
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     coefficients: DVector<f64>,
 }
 

@@ -9,6 +9,7 @@ use crate::layout::Table;
 /// The convention in which a rate is quoted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum QuoteKind {
     /// A continuously compounded zero-coupon yield.
     Zero,
@@ -47,6 +48,7 @@ pub enum Duplicates {
 /// Rates by date and maturity, as decimals but otherwise as quoted. It prints as one line that
 /// says what was read and what was assumed.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Quotes {
     /// Not zero yields, unless every kind says so.
     rates: Panel,

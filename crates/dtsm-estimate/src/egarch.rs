@@ -8,6 +8,7 @@ use crate::summary::Summary;
 /// The EGARCH(1,1) model of Nelson (1991), a benchmark for conditional volatility:
 /// ln σ²ₜ = ω + β·ln σ²ₜ₋₁ + α·(|z| − √(2/π)) + γz, where z is the last standardised shock.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Egarch {
     summary: Summary,
     volatilities: Vec<f64>,

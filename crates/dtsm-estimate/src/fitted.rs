@@ -106,6 +106,7 @@ pub trait FittedModel: fmt::Debug + fmt::Display + Send + Sync {
 /// How closely one kind of measurement is fitted.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct MeasurementErrors {
     /// The kind, such as `yield`.
     pub name: String,

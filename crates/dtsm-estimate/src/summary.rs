@@ -9,6 +9,7 @@ use crate::faults::position_of;
 /// Why an estimate has no standard error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum NoStandardError {
     /// None was asked for.
     NotComputed,
@@ -34,6 +35,7 @@ impl fmt::Display for NoStandardError {
 /// What a reader should know before trusting a fit.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum FitWarning {
     /// Two decays are within 5% of one another.
     #[non_exhaustive]
@@ -88,9 +90,25 @@ pub struct Estimate {
     pub std_error: Result<f64, NoStandardError>,
 }
 
+/// A standard error is a number or null, and `no_std_error` says why it is null.
+#[cfg(feature = "serde")]
+impl serde::Serialize for Estimate {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+
+        let mut fields = serializer.serialize_struct("Estimate", 4)?;
+        fields.serialize_field("name", &self.name)?;
+        fields.serialize_field("value", &self.value)?;
+        fields.serialize_field("std_error", &self.std_error.ok())?;
+        fields.serialize_field("no_std_error", &self.std_error.err())?;
+        fields.end()
+    }
+}
+
 /// What every maximum-likelihood fit reports.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Summary {
     /// The model's parameters, then the standard deviation of the noise at each maturity, named
     /// like `noise_3m`.
@@ -106,6 +124,7 @@ pub struct Summary {
     /// How often the searches evaluated the likelihood.
     pub evaluations: usize,
     /// How long the searches took, without standard errors.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub search_time: Duration,
     /// What a reader should know before trusting the fit.
     pub warnings: Vec<FitWarning>,

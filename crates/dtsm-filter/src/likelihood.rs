@@ -26,12 +26,15 @@ pub struct PanelLikelihood {
 /// A log-likelihood and its exact derivatives.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Score {
     /// The log-likelihood.
     pub value: f64,
     /// Its derivative by each of the state space's [`entries`].
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub by_entry: DVector<f64>,
     /// Its derivative by each standard deviation of noise.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub by_noise: DVector<f64>,
 }
 

@@ -3,6 +3,7 @@ use dtsm_core::{Date, Gaussian};
 
 /// The distribution of the states on each date of a panel.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct StatePath {
     pub(crate) dates: Vec<Date>,
     pub(crate) states: Vec<Gaussian>,

@@ -45,6 +45,7 @@ impl UnscentedLikelihood {
 /// What the unscented filter makes of some measurements, at given parameters.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct UnscentedRun {
     /// The normal quasi-log-likelihood.
     pub log_likelihood: f64,

@@ -8,6 +8,7 @@ use crate::problem::HedgeProblem;
 /// A holding in one instrument.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Position {
     /// The instrument's name.
     pub name: String,
@@ -22,6 +23,7 @@ pub struct Position {
 /// A key-rate duration: the share of value lost for each unit rise in one yield of the curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Exposure {
     /// The maturity of the yield.
     pub maturity: f64,
@@ -34,6 +36,7 @@ pub struct Exposure {
 /// A reason to look twice at a hedge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum HedgeWarning {
     /// The search behind the model did not converge.
     NotConverged,
@@ -66,6 +69,7 @@ Self::BeyondModel => "payments fall after the longest yield that the model saw, 
 /// A portfolio that tracks a target's return. It prints as a table.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Hedge {
     /// The target's present value.
     pub present_value: f64,

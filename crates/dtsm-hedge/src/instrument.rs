@@ -2,6 +2,7 @@ use dtsm_core::{CashFlows, Result, maturity_label};
 
 /// A security that a hedge may hold.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Instrument {
     pub(crate) name: String,
     pub(crate) cash_flows: CashFlows,

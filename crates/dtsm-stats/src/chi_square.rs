@@ -4,6 +4,7 @@ use statrs::distribution::{ChiSquared, ContinuousCDF};
 /// A test whose statistic is χ² under its null hypothesis, as likelihood-ratio and Wald tests are.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ChiSquareTest {
     /// The statistic.
     pub statistic: f64,

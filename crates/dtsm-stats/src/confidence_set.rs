@@ -26,6 +26,7 @@ pub struct ConfidenceSet {
 /// Where one method stands in a [`ConfidenceSet`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Membership {
     /// The highest significance level at which the method is in the set.
     pub p_value: f64,

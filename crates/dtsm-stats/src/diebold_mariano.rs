@@ -14,6 +14,7 @@ use crate::hac::{Bandwidth, long_run_variance, mean};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct DieboldMariano {
     /// The t-statistic, negative where the method beats its rival.
     pub statistic: f64,

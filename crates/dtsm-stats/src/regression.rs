@@ -16,10 +16,14 @@ use crate::hac::mean;
 /// # Ok::<(), dtsm_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Regression {
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     coefficients: DVector<f64>,
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     residuals: DVector<f64>,
     /// (X′X)⁻¹X′.
+    #[cfg_attr(feature = "serde", serde(skip))]
     influence: DMatrix<f64>,
     r_squared: f64,
 }

@@ -27,6 +27,7 @@ pub enum Lags {
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct UnitRootTest {
     /// The t statistic, which is far below zero for a stationary series.
     pub statistic: f64,

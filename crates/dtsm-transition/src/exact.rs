@@ -13,12 +13,16 @@ const MOST_DOUBLINGS: f64 = 100.0;
 
 /// The three parts of a linear system, or the derivatives of a scalar with respect to them.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Moments {
     /// The constant.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub intercept: DVector<f64>,
     /// The matrix that acts on the states.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub matrix: DMatrix<f64>,
     /// The covariance of the shocks to the leading, stochastic states alone.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub covariance: DMatrix<f64>,
 }
 

@@ -6,6 +6,7 @@ use crate::exact::{ExactStep, Moments, symmetric_part};
 
 /// One step of a linear system: x′ = d + Fx + v, where v is normal with covariance Q.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Transition(Moments);
 
 impl Transition {

@@ -15,6 +15,7 @@ const CANCELLED: f64 = 1e-13;
 /// One term c·τⁿ·e^(−rτ) of an [`ExpPoly`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Term<T = f64> {
     /// c.
     pub coefficient: T,
@@ -50,6 +51,7 @@ impl<T: Scalar> Term<T> {
 /// assert_eq!(convexity.to_string(), "2·e^(−0.5τ) − 2·e^(−τ)");
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(transparent))]
 pub struct ExpPoly<T = f64> {
     /// No two alike, in order of power and then of decay.
     pub(super) terms: Vec<Term<T>>,

@@ -9,6 +9,7 @@ use crate::shape::AnyLoadings;
 /// A sign that the data do not pin a curve's parameters down. The curve itself may still be good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum CurveWarning {
     /// Two decays are within 15% of one another.
     NearlyEqualDecays,
@@ -43,9 +44,12 @@ impl fmt::Display for CurveWarning {
 
 /// A shape fitted to one date's yields or prices.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct FittedCurve {
+    #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) shape: Arc<dyn AnyLoadings>,
     pub(super) decays: Vec<f64>,
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub(super) coefficients: DVector<f64>,
     pub(super) errors: Vec<f64>,
     pub(super) warnings: Vec<CurveWarning>,

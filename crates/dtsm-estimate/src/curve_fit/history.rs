@@ -4,6 +4,7 @@ use super::fitted::FittedCurve;
 
 /// A fitted curve for each of some dates.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct FittedHistory {
     pub(super) dates: Vec<Date>,
     pub(super) curves: Vec<FittedCurve>,

@@ -14,6 +14,7 @@ use crate::summary::{FitWarning, Summary, write_errors};
 /// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct NoArbitrageTest {
     /// The likelihood-ratio test.
     pub likelihood_ratio: ChiSquareTest,

@@ -9,10 +9,13 @@ use super::observations::Observations;
 /// shows how many factors there are.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct PrincipalFactors {
     /// The eigenvalues, largest first. The last may be negative.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub eigenvalues: DVector<f64>,
     /// The correlation of each maturity (in rows) with each factor whose eigenvalue is positive.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub loadings: DMatrix<f64>,
 }
 

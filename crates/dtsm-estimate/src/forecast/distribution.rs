@@ -23,6 +23,7 @@ impl<T: Forecaster + ?Sized> Forecaster for Box<T> {
 /// The distribution of future yields, given the estimates as if they were known. It is normal,
 /// unless a nonlinear model simulated it.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Forecast {
     maturities: Vec<f64>,
     mean: Vec<f64>,
@@ -34,6 +35,7 @@ pub struct Forecast {
 /// The range in which a yield falls with some probability.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Interval {
     /// Its lower end.
     pub lower: f64,

@@ -24,6 +24,7 @@ pub struct ForecastEvaluation {
 /// The errors at one horizon. Lists run by maturity, with `None` where there are too few.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct HorizonErrors {
     /// The periods ahead.
     pub steps: usize,

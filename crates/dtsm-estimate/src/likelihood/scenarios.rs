@@ -18,10 +18,13 @@ pub struct Scenarios {
 /// One path, with a row for today and one for each step.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Scenario {
     /// The yields, with a column for each maturity.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub yields: DMatrix<f64>,
     /// exp(−∫r dt), simulated exactly; `None` for a nonlinear model or one in discrete time.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub discount_factors: Option<DVector<f64>>,
 }
 

@@ -8,6 +8,7 @@ use super::fit::Fit;
 /// The normal distribution of a series' value, with the noise of measurement.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct SeriesForecast {
     /// The expected value.
     pub mean: f64,

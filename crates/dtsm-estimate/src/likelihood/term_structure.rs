@@ -30,20 +30,26 @@ pub struct TermStructure {
 /// Yields split into two parts that add up to them.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Decomposition {
     /// The mean of the short rate up to each maturity, as expected in the real world.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub expected_short_rate: DVector<f64>,
     /// The rest of each yield, which includes its convexity.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub term_premium: DVector<f64>,
 }
 
 /// A curve split by the kind of state behind it. The two parts add up to its yields.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct CurveParts {
     /// The part that the stochastic states explain.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub stochastic: DVector<f64>,
     /// The intercept, and the part that the deterministic states explain.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub deterministic: DVector<f64>,
 }
 
@@ -51,10 +57,13 @@ pub struct CurveParts {
 /// a shock that raises yields has a negative price where bonds earn a premium.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct PricesOfRisk {
     /// λ₀, with an entry for each shock.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub constant: DVector<f64>,
     /// Λ, with a row for each shock and a column for each state.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub slope: DMatrix<f64>,
 }
 

@@ -15,6 +15,7 @@ use crate::kalman::KalmanFilter;
 /// Something that a filter observes. It prints like `10y`, or as the series' name.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Observable {
     /// The yield at a maturity.
     Yield(f64),
@@ -34,6 +35,7 @@ impl fmt::Display for Observable {
 /// What one new observation said.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct News {
     /// What was observed.
     pub source: Observable,
@@ -42,16 +44,19 @@ pub struct News {
     /// The value that the earlier dates led one to expect.
     pub expected: f64,
     /// The move in each state that its surprise explains.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub impact: DVector<f64>,
 }
 
 /// What a new date did to a [`LiveFilter`](super::LiveFilter).
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct LiveUpdate {
     /// The date.
     pub date: Date,
     /// The state that the earlier dates led one to expect.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub predicted: DVector<f64>,
     /// The state now. Its mean is the predicted one plus the impacts of all the news.
     pub state: Gaussian,

@@ -16,6 +16,7 @@ pub(super) struct Month {
 /// The size of monthly errors, as shares of the target's value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ErrorStatistics {
     /// The mean.
     pub bias: f64,
@@ -51,6 +52,7 @@ fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
 /// What a month's error costs, in the tests that compare strategies.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
 pub enum Loss {
     /// Its square.
     #[default]
@@ -80,6 +82,7 @@ impl fmt::Display for Loss {
 /// A month in which a strategy gave no hedge.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct FailedWindow {
     /// The date on which its window ended.
     pub date: Date,
@@ -91,6 +94,7 @@ pub struct FailedWindow {
 /// where there are too few.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct StrategyReport {
     /// Its name.
     pub name: String,
@@ -151,6 +155,7 @@ impl StrategyReport {
 /// The result of a [`Backtest`](crate::Backtest). It prints as a table.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct BacktestReport {
     /// The dates on which hedges were formed.
     pub dates: Vec<Date>,

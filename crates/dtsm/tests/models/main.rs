@@ -13,3 +13,4 @@ mod nelson_siegel;
 mod nonlinear;
 mod own_models;
 mod saved;
+mod serialized;
