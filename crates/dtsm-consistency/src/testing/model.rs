@@ -146,6 +146,8 @@ fn round_values(parameter: &Parameter) -> Vec<f64> {
     let (lower, upper) = (parameter.lower(), parameter.upper());
     let starts = Parameter::start_grid(std::slice::from_ref(parameter));
     let start = starts.first().map_or(0.0_f64.max(lower).min(upper), |start| start[0]);
+    // Two digits are enough to read.
+    let start = format!("{start:.1e}").parse().unwrap_or(start).max(lower).min(upper);
     let size = if start == 0.0 { TYPICAL_SIZE } else { start.abs() };
     // The bounds that every positive parameter has say nothing of this one.
     let any = Parameter::positive("");
