@@ -39,7 +39,7 @@ impl<T: Scalar> Plain for DVector<T> {
 
 impl<T: Scalar> Plain for DMatrix<T> {
     fn plain(&self) -> impl Serialize {
-        self.row_iter().map(|row| numbers(&row)).collect::<Vec<_>>()
+        self.row_iter().map(|row| numbers(row)).collect::<Vec<_>>()
     }
 }
 
