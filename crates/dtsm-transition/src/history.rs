@@ -1,7 +1,7 @@
 use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Date, Error, Frequency, Panel, Result, StateSpace, check, limits};
 
-use crate::{Shocks, Transition};
+use crate::{Shocks, Transition, first_state};
 
 /// Simulates a history of yields from a state space.
 ///
@@ -26,7 +26,8 @@ pub struct Simulation {
 
 impl Simulation {
     /// A weekly history without noise, at the maturities of the state space's rows. It starts
-    /// on the first Wednesday of 2000, from a draw of the stationary distribution.
+    /// on the first Wednesday of 2000, from a draw of each block's [`Start`](dtsm_core::Start). One
+    /// that is unknown or diffuse is drawn from its stationary distribution, if it has one.
     pub fn new(space: StateSpace, maturities: &[f64]) -> Self {
         let (maturities, noise) = (maturities.to_vec(), vec![0.0]);
         Self { space, maturities, noise, frequency: Frequency::Weekly, first_state: None, seed: 0 }
@@ -44,7 +45,7 @@ impl Simulation {
         Self { frequency, ..self }
     }
 
-    /// Starts from this state.
+    /// Starts from this state, whatever the state space says.
     #[must_use]
     pub fn first_state(self, state: &[f64]) -> Self {
         Self { first_state: Some(DVector::from_row_slice(state)), ..self }
@@ -59,8 +60,8 @@ impl Simulation {
     /// A history of this many dates.
     ///
     /// # Errors
-    /// If a size is wrong or beyond the [limits], or no first state is given to states that are
-    /// not stationary.
+    /// If a size is wrong or beyond the [limits], or no first state is given to states that have
+    /// neither a given start nor a stationary distribution.
     pub fn history(&self, dates: usize) -> Result<Panel> {
         let count = self.space.loadings().nrows();
         check::count("maturities", self.maturities.len(), count)?;
@@ -82,8 +83,10 @@ impl Simulation {
 
         let (step, mut shocks) =
             (Transition::over_period(self.space.dynamics(), period)?, Shocks::new(self.seed));
-        let start =
-            self.first_state.clone().map_or_else(|| shocks.draw(&step.stationary()?), Ok)?;
+        let start = self
+            .first_state
+            .clone()
+            .map_or_else(|| shocks.draw(&first_state::distribution(&self.space, &step)?), Ok)?;
         let mut yields = step.simulate(&start, dates.len() - 1, &mut shocks)?
             * self.space.loadings().transpose();
         for (j, mut column) in yields.column_iter_mut().enumerate() {

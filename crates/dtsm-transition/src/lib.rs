@@ -13,6 +13,7 @@
 //! ```
 
 mod exact;
+mod first_state;
 mod history;
 mod simulate;
 mod square_root;

@@ -2,9 +2,9 @@
 
 use approx::assert_relative_eq;
 use dtsm_core::nalgebra::{DMatrix, DVector, dmatrix, dvector};
-use dtsm_core::{ErrorKind, Sde, nalgebra};
+use dtsm_core::{ErrorKind, Sde, Start, StateSpace, nalgebra};
 use dtsm_numerics::linear::covariance_root;
-use dtsm_transition::{Shocks, Transition};
+use dtsm_transition::{Shocks, Simulation, Transition};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::Value;
@@ -107,5 +107,57 @@ proptest! {
         prop_assert!(relative_gap(parts.matrix().as_slice(), whole.matrix().as_slice()) < 1e-12);
         prop_assert!(relative_gap(parts.intercept().as_slice(), whole.intercept().as_slice()) < 1e-12);
         prop_assert!(relative_gap(parts.covariance().as_slice(), whole.covariance().as_slice()) < 1e-12);
+    }
+}
+
+/// A stochastic and a deterministic state that revert to 4% and 1%, each seen as one yield.
+fn two_blocks(speeds: [f64; 2], starts: [Start; 2]) -> Simulation {
+    let reversion = DMatrix::from_diagonal(&DVector::from_row_slice(&speeds));
+    let sde = Sde::reverting_to(dvector![0.04, 0.01], reversion, dmatrix![0.01; 0.0]).unwrap();
+    let [start, deterministic] = starts;
+    let space = StateSpace::new(DMatrix::identity(2, 2), sde).unwrap();
+    let space = space.with_deterministic(1, deterministic).unwrap().with_start(start).unwrap();
+    Simulation::new(space, &[1.0, 2.0])
+}
+
+fn first_yields(simulation: &Simulation, seed: u64) -> Vec<f64> {
+    simulation.clone().seed(seed).history(1).unwrap().row(0).flatten().collect()
+}
+
+fn given(mean: f64, deviation: f64) -> Start {
+    Start::Given { mean: dvector![mean], covariance: dmatrix![deviation * deviation] }
+}
+
+#[test]
+fn a_simulation_draws_each_block_from_its_own_start() {
+    for (speeds, starts, [mean, deviation, deterministic]) in [
+        ([0.0, 0.0], [given(0.1, 0.002), given(0.03, 0.0)], [0.1, 0.002, 0.03]),
+        ([0.0, 0.5], [given(0.1, 0.002), Start::Stationary], [0.1, 0.002, 0.01]),
+        ([0.5, 0.5], [given(0.1, 0.002), Start::Unknown], [0.1, 0.002, 0.01]),
+        ([0.5, 0.5], [Start::Stationary, given(0.03, 0.0)], [0.04, 0.01, 0.03]),
+    ] {
+        let simulation = two_blocks(speeds, starts);
+        let draws = DMatrix::from_iterator(
+            2,
+            900,
+            (0..900).flat_map(|seed| first_yields(&simulation, seed)),
+        );
+        assert_relative_eq!(draws.row(0).mean(), mean, epsilon = 0.1 * deviation);
+        assert_relative_eq!(draws.row(0).variance().sqrt(), deviation, max_relative = 0.08);
+        assert!(draws.row(1).add_scalar(-deterministic).amax() < 1e-12);
+    }
+}
+
+#[test]
+fn an_unknown_start_is_drawn_as_a_stationary_one_or_must_be_given() {
+    let reverting = |start: Start| first_yields(&two_blocks([0.5, 0.5], [start.clone(), start]), 3);
+    assert_eq!(reverting(Start::Unknown), reverting(Start::Stationary));
+    for starts in [[Start::Unknown, given(0.0, 0.0)], [given(0.0, 0.0), Start::Unknown]] {
+        let walk = two_blocks([0.0, 0.0], starts);
+        let error = walk.history(5).unwrap_err();
+        assert!(
+            error.kind() == ErrorKind::InvalidInput && error.to_string().contains("first_state")
+        );
+        assert_eq!(first_yields(&walk.first_state(&[0.05, 0.02]), 0), [0.05, 0.02]);
     }
 }
