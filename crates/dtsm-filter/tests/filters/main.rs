@@ -1,6 +1,7 @@
 //! The filters against independent computations.
 
 mod fixtures;
+mod statsmodels;
 
 use approx::assert_relative_eq;
 use dtsm_core::nalgebra::{DMatrix, DVector};
