@@ -185,6 +185,11 @@ impl MaximumLikelihood {
                 space.stochastic_states(),
             )?;
         }
+        let (model, constrained) = (self.model(), objective.constrained);
+        search.change_anchors(&mut objective, history, variances.len(), |own| {
+            let mapped = constrained.then(|| model.constrain(own)).transpose()?;
+            model.state_space(mapped.as_deref().unwrap_or(own), history.maturities())
+        })?;
         let mut summary = search.summary(dates, objective::unknown_states(&space))?;
         if std::mem::take(&mut objective.constrained) {
             let mut values = summary.values();

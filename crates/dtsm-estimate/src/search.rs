@@ -3,10 +3,12 @@
 //! 1. [`Coordinates`] drop the fixed parameters and put the rest in a box.
 //! 2. The likeliest starts are climbed in turn, each until it ends or cannot beat a known peak.
 //! 3. Peaks differ mostly in which maturities they fit closely, so the best is climbed again with
-//!    its noise moved or levelled.
+//!    its noise moved or levelled, and from other [`Anchors`].
 //! 4. [`StandardErrors`] are taken at the highest.
 
+mod anchors;
 mod coordinates;
+mod identification;
 mod inference;
 mod noise;
 mod objective;
@@ -15,12 +17,14 @@ mod terrain;
 
 use std::time::Instant;
 
-use dtsm_core::{Error, Parameter, Result, check};
+use dtsm_core::{Error, Panel, Parameter, Result, Start, StateSpace};
 use dtsm_numerics::maximize::Peak;
 
 use crate::faults::is_bad_point;
-use crate::summary::{Estimate, NoStandardError, Summary};
+use crate::summary::Summary;
+use anchors::Anchors;
 pub(crate) use coordinates::Coordinates;
+pub(crate) use identification::check_identified;
 pub(crate) use noise::Noise;
 pub(crate) use objective::{Objective, Pace};
 pub use options::StandardErrors;
@@ -31,6 +35,14 @@ use terrain::Terrain;
 const WORTHWHILE_HOP: f64 = 1e-2;
 /// The height by which a stalled climb yields to a converged one: what a stop may leave ungained.
 const CONVERGED_MERIT: f64 = 1e-4;
+/// The choices of anchors whose likelihood is taken in a round, since their scores are rough.
+const SCREENED: usize = 8;
+/// The likeliest of them, which are climbed from.
+const CLIMBED: usize = 4;
+/// The likeliest moves of one noise to or from its floor, which are climbed from.
+const MOVED: usize = 2;
+/// One maturity on its floor is common on any curve. This many are the mark of a smooth one.
+const MANY_EXACT: usize = 2;
 
 /// A search for the highest peak of an objective.
 pub(crate) struct Search {
@@ -59,15 +71,25 @@ impl Search {
         starts: Vec<Vec<f64>>,
         count: usize,
     ) -> Result<Vec<Vec<f64>>> {
+        Ok(self.shortlist_places(objective, starts, count)?.into_iter().map(|own| own.1).collect())
+    }
+
+    /// The same, each with its place in `starts`.
+    fn shortlist_places(
+        &mut self,
+        objective: &mut dyn Objective,
+        starts: Vec<Vec<f64>>,
+        count: usize,
+    ) -> Result<Vec<(usize, Vec<f64>)>> {
         if starts.len() <= count {
-            return Ok(starts);
+            return Ok(starts.into_iter().enumerate().collect());
         }
         let mut scored = Vec::new();
-        for start in starts {
+        for (place, start) in starts.into_iter().enumerate() {
             let start = self.coordinates.values(&self.coordinates.locate(&start)?);
             self.evaluations += 1;
             if let Some(value) = self.unless_bad_point(objective.value(&start))? {
-                scored.push((value, start));
+                scored.push((value, (place, start)));
             }
         }
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -153,6 +175,81 @@ impl Search {
         self.climb_from(objective, &[start])
     }
 
+    /// Climbs from other choices of the maturities that are fitted exactly, for as long as that
+    /// gains. `space_at` gives the state space at the model's own values.
+    ///
+    /// An unknown first state makes every choice a peak on any curve: it fits the anchors' first
+    /// yields with no variance but their noise, so the likelihood rises without end as that falls.
+    pub(crate) fn change_anchors(
+        &mut self,
+        objective: &mut dyn Objective,
+        history: &Panel,
+        noises: usize,
+        space_at: impl Fn(&[f64]) -> Result<StateSpace>,
+    ) -> Result<()> {
+        let mut visited = Vec::new();
+        let floors: Vec<f64> = self.coordinates.parameters().iter().map(Parameter::lower).collect();
+        let first = floors.len() - noises;
+        for _ in 0..noises {
+            let (height, values) = (self.highest()?.value(), self.best_values()?);
+            let space = space_at(&values[..first])?;
+            let (factors, is_unknown) =
+                (space.stochastic_states(), *space.start() == Start::Unknown);
+            let exact = (first..values.len()).filter(|&j| values[j] <= floors[j]).count();
+            // Residuals say little where deterministic states move the curve too.
+            if !(is_unknown || exact >= MANY_EXACT && space.states() == factors) {
+                break;
+            }
+            let mut present: Vec<usize> = (0..noises).collect();
+            present.sort_by(|&a, &b| values[first + a].total_cmp(&values[first + b]));
+            present.truncate(factors);
+            present.sort_unstable();
+            visited.push(present.clone());
+            let choices =
+                Anchors::new(history, &space).map(|anchors| anchors.best(present, SCREENED));
+            let choices =
+                choices.into_iter().flatten().filter(|choice| !visited.contains(&choice.0));
+            let choices: Vec<_> = choices.collect();
+            let start = |noise: &[f64]| [&values[..first], noise].concat();
+            let starts = choices.iter().map(|choice| start(choice.1.as_slice())).collect();
+            let starts = self.shortlist_places(objective, starts, CLIMBED)?;
+            visited.extend(starts.iter().map(|(place, _)| choices[*place].0.clone()));
+            self.climb_from(objective, &starts.into_iter().map(|own| own.1).collect::<Vec<_>>())?;
+            if is_unknown {
+                self.sink_and_lift(objective, &floors, first)?;
+            }
+            if self.highest()?.value() < height + WORTHWHILE_HOP {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Climbs from the best peak with one more noise, of those from `first` on, at its floor, and
+    /// then with one fewer.
+    fn sink_and_lift(
+        &mut self,
+        objective: &mut dyn Objective,
+        floors: &[f64],
+        first: usize,
+    ) -> Result<()> {
+        for sinks in [true, false] {
+            let values = self.best_values()?;
+            let (above, exact): (Vec<_>, Vec<_>) =
+                (first..values.len()).partition(|&j| values[j] > floors[j]);
+            let Some(least) = above.iter().map(|&j| values[j]).reduce(f64::min) else { break };
+            let moved = |&j: &usize| {
+                let mut start = values.clone();
+                start[j] = if sinks { floors[j] } else { least };
+                start
+            };
+            let starts = if sinks { &above } else { &exact }.iter().map(moved).collect();
+            let starts = self.shortlist(objective, starts, MOVED)?;
+            self.climb_from(objective, &starts)?;
+        }
+        Ok(())
+    }
+
     fn unless_bad_point<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
         match result {
             Err(error) if is_bad_point(&error) => {
@@ -201,31 +298,4 @@ impl Search {
     pub(crate) fn coordinates(&self) -> &Coordinates {
         &self.coordinates
     }
-}
-
-impl Coordinates {
-    /// Names the values, and marks those that can have no standard error.
-    pub(crate) fn estimates(&self, values: &[f64]) -> Vec<Estimate> {
-        let estimate = |(parameter, &value): (&Parameter, &f64)| {
-            let why = match (value <= parameter.lower(), value >= parameter.upper()) {
-                (true, true) => NoStandardError::Fixed,
-                (false, false) => NoStandardError::NotComputed,
-                _ => NoStandardError::OnBound,
-            };
-            Estimate { name: parameter.name().to_owned(), value, std_error: Err(why) }
-        };
-        self.parameters().iter().zip(values).map(estimate).collect()
-    }
-}
-
-/// Checks that a sample has more numbers than the model has parameters, and some dates to spare.
-/// Twice the bare count leaves as much to measure the errors by as the estimates use up.
-pub(crate) fn check_identified(
-    dates: usize,
-    yields: usize,
-    states: usize,
-    parameters: usize,
-) -> Result<()> {
-    check::at_least("dates to identify the model", dates, 2 * states + 2)?;
-    check::at_least("yields to identify the model", yields, 2 * parameters)
 }

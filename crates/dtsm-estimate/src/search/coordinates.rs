@@ -6,6 +6,7 @@ use dtsm_core::{Error, ErrorKind, Parameter, Result, check, limits};
 
 use super::noise::Noise;
 use super::options::Options;
+use crate::summary::{Estimate, NoStandardError};
 
 /// A range within ±1 that reaches beyond this is that of a root or a correlation.
 const NEAR_ONE: f64 = 0.9;
@@ -153,6 +154,19 @@ impl Coordinates {
             }
         }
         values
+    }
+
+    /// Names the values, and marks those that can have no standard error.
+    pub(crate) fn estimates(&self, values: &[f64]) -> Vec<Estimate> {
+        let estimate = |(parameter, &value): (&Parameter, &f64)| {
+            let why = match (value <= parameter.lower(), value >= parameter.upper()) {
+                (true, true) => NoStandardError::Fixed,
+                (false, false) => NoStandardError::NotComputed,
+                _ => NoStandardError::OnBound,
+            };
+            Estimate { name: parameter.name().to_owned(), value, std_error: Err(why) }
+        };
+        self.parameters().iter().zip(values).map(estimate).collect()
     }
 
     /// The derivative of each free parameter with respect to its coordinate.

@@ -1,10 +1,11 @@
-//! Standard errors, by central differences at the peak. The information is inverted only where it
-//! curves, and a parameter with a part in a flat direction is reported as not identified.
+//! Standard errors, by central differences at the peak. A parameter that is not identified, or
+//! cannot be moved, is held at its estimate, and the others keep their errors.
 
 use dtsm_core::Result;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 
 use super::coordinates::Coordinates;
+use super::identification::invert;
 use super::objective::Objective;
 use super::options::StandardErrors;
 use super::terrain::Terrain;
@@ -14,13 +15,20 @@ use crate::summary::{Estimate, NoStandardError};
 /// The step of a difference, in conditional standard errors: short enough that the likelihood is
 /// quadratic, and long enough to clear rounding.
 const STEP: f64 = 1e-3;
-/// An eigenvalue of the information, scaled to a unit diagonal, below which it is flat.
-const FLAT: f64 = 1e-9;
-/// A parameter with more than this part in a flat direction moves with it, beyond any error of
-/// the differences.
-const INVOLVED: f64 = 1e-3;
-/// Far more sweeps for each eigenvalue than any finite matrix needs.
-const SWEEPS: usize = 100;
+/// The most that a standard error is taken to be in sizing that step, in sizes of the coordinate.
+const WIDEST: f64 = 10.0;
+/// A conditional standard error of this many sizes of its coordinate measures only rounding.
+const ENDLESS: f64 = 1e5;
+
+type Variance = std::result::Result<f64, NoStandardError>;
+
+/// What moving one coordinate shows. The part that a method does not need is empty.
+struct Difference {
+    /// Its column of the negative Hessian.
+    bend: DVector<f64>,
+    /// Each date's score.
+    scores: DVector<f64>,
+}
 
 impl StandardErrors {
     /// Fills in the standard errors of `estimates`, which maximise the objective.
@@ -42,80 +50,98 @@ impl StandardErrors {
         let mut terrain = Terrain { objective, coordinates, evaluations: &mut 0 };
         let variances =
             match self.variances(&mut terrain, coordinates.locate(&values)?.into(), &axes) {
-                Err(error) if is_bad_point(&error) => vec![None; axes.len()],
+                Err(error) if is_bad_point(&error) => {
+                    vec![Err(NoStandardError::NotIdentified); coordinates.len()]
+                }
                 other => other?,
             };
         let slopes = coordinates.slopes(&values);
-        for (&axis, variance) in axes.iter().zip(variances) {
-            let error = variance.map(|variance| variance.sqrt() * slopes[axis]);
+        for axis in axes {
             estimates[coordinates.axes[axis].parameter].std_error =
-                error.filter(|error| error.is_finite()).ok_or(NoStandardError::NotIdentified);
+                variances[axis].and_then(|variance| {
+                    let error = variance.sqrt() * slopes[axis];
+                    if error.is_finite() { Ok(error) } else { Err(NoStandardError::NotIdentified) }
+                });
         }
         Ok(())
     }
 
+    /// The variance of every coordinate, where only `axes` may move.
     fn variances(
         self,
         terrain: &mut Terrain,
         peak: DVector<f64>,
         axes: &[usize],
-    ) -> Result<Vec<Option<f64>>> {
+    ) -> Result<Vec<Variance>> {
         terrain.gradient_at(&peak)?;
-        let scales = terrain.information(peak.as_slice())?.diagonal();
-        let mut hessian = DMatrix::zeros(axes.len(), axes.len());
-        let mut scores: Vec<DVector<f64>> = Vec::new();
-        for (column, &axis) in axes.iter().enumerate() {
-            let bounds = terrain.coordinates.axes[axis];
-            let [above, below] = [STEP, -STEP].map(|step| {
-                let mut point = peak.clone();
-                point[axis] =
-                    (point[axis] + step / scales[axis].sqrt()).clamp(bounds.lower, bounds.upper);
-                point
-            });
-            let width = above[axis] - below[axis];
-            if self != Self::Hessian {
-                let mut at =
-                    |point| terrain.objective.contributions(&terrain.coordinates.values(point));
-                scores.push(
-                    (DVector::from(at(above.as_slice())?) - DVector::from(at(below.as_slice())?))
-                        / width,
-                );
-            }
-            if self != Self::OuterProduct {
-                let change = terrain.gradient_at(&below)? - terrain.gradient_at(&above)?;
-                hessian.set_column(column, &(change.select_rows(axes) / width));
+        let guess = terrain.bare_information(peak.as_slice())?;
+        let scales = terrain.ridged(guess.clone()).diagonal();
+        let mut variances = vec![Err(NoStandardError::NotIdentified); peak.len()];
+        let (mut moved, mut differences) = (Vec::new(), Vec::new());
+        for &axis in axes {
+            let size = peak[axis].abs().max(1.0);
+            let step = STEP * scales[axis].sqrt().recip().min(WIDEST * size);
+            match self.difference(terrain, &peak, axis, step) {
+                // The edge of the admissible region is a bound like any other.
+                Err(error) if is_bad_point(&error) => {
+                    variances[axis] = Err(NoStandardError::OnBound)
+                }
+                difference => {
+                    let difference = difference?;
+                    let own = difference
+                        .bend
+                        .get(axis)
+                        .copied()
+                        .unwrap_or_else(|| difference.scores.norm_squared());
+                    if own > (ENDLESS * size).powi(-2) {
+                        moved.push(axis);
+                        differences.push(difference);
+                    }
+                }
             }
         }
-        let hessian = (hessian.transpose() + hessian) * 0.5;
-        let outer = DMatrix::from_fn(scores.len(), scores.len(), |i, j| scores[i].dot(&scores[j]));
+        let square =
+            |entry: &dyn Fn(usize, usize) -> f64| DMatrix::from_fn(moved.len(), moved.len(), entry);
+        let outer = square(&|i, j| differences[i].scores.dot(&differences[j].scores));
+        let information = match self {
+            Self::OuterProduct => outer.clone(),
+            _ => square(&|i, j| {
+                0.5 * (differences[i].bend[moved[j]] + differences[j].bend[moved[i]])
+            }),
+        };
         let (inverse, identified) =
-            invert(if self == Self::OuterProduct { &outer } else { &hessian });
+            invert(&information, &square(&|i, j| guess[(moved[i], moved[j])]));
         let covariance = if self == Self::Sandwich { &inverse * outer * &inverse } else { inverse };
-        Ok((0..axes.len()).map(|i| identified[i].then_some(covariance[(i, i)])).collect())
-    }
-}
-
-/// The inverse over the directions that curve downward, and whether each parameter stays clear
-/// of the others.
-fn invert(information: &DMatrix<f64>) -> (DMatrix<f64>, Vec<bool>) {
-    let size = information.nrows();
-    let scales = information.map_diagonal(|own| if own > 0.0 { 1.0 / own.sqrt() } else { 0.0 });
-    let scaled = DMatrix::from_fn(size, size, |i, j| information[(i, j)] * scales[i] * scales[j]);
-    let mut inverse = DMatrix::zeros(size, size);
-    let Some(eigen) = scaled.try_symmetric_eigen(f64::EPSILON, SWEEPS * size) else {
-        return (inverse, vec![false; size]);
-    };
-    let mut identified = vec![true; size];
-    for (&value, direction) in eigen.eigenvalues.iter().zip(eigen.eigenvectors.column_iter()) {
-        if value > FLAT {
-            let direction = direction.component_mul(&scales);
-            inverse.ger(1.0 / value, &direction, &direction, 1.0);
-        } else {
-            identified
-                .iter_mut()
-                .zip(&direction)
-                .for_each(|(clear, part)| *clear &= part.abs() < INVOLVED);
+        for (i, &axis) in moved.iter().enumerate().filter(|&(i, _)| identified[i]) {
+            variances[axis] = Ok(covariance[(i, i)]);
         }
+        Ok(variances)
     }
-    (inverse, identified)
+
+    fn difference(
+        self,
+        terrain: &mut Terrain,
+        peak: &DVector<f64>,
+        axis: usize,
+        step: f64,
+    ) -> Result<Difference> {
+        let bounds = terrain.coordinates.axes[axis];
+        let [above, below] = [step, -step].map(|step| {
+            let mut point = peak.clone();
+            point[axis] = (point[axis] + step).clamp(bounds.lower, bounds.upper);
+            point
+        });
+        let width = above[axis] - below[axis];
+        let (mut bend, mut scores) = (DVector::zeros(0), DVector::zeros(0));
+        if self != Self::Hessian {
+            let mut at =
+                |point| terrain.objective.contributions(&terrain.coordinates.values(point));
+            scores = (DVector::from(at(above.as_slice())?) - DVector::from(at(below.as_slice())?))
+                / width;
+        }
+        if self != Self::OuterProduct {
+            bend = (terrain.gradient_at(&below)? - terrain.gradient_at(&above)?) / width;
+        }
+        Ok(Difference { bend, scores })
+    }
 }

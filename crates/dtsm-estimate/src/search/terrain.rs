@@ -42,22 +42,26 @@ impl Terrain<'_> {
         Ok(gradient)
     }
 
-    /// A positive definite curvature at the point of the last gradient.
-    pub(super) fn information(&mut self, point: &[f64]) -> Result<DMatrix<f64>> {
+    /// The objective's guess at its curvature, at the point of the last gradient.
+    pub(super) fn bare_information(&mut self, point: &[f64]) -> Result<DMatrix<f64>> {
         let values = self.coordinates.values(point);
         let (information, slopes) =
             (self.objective.information(&values)?, self.coordinates.slopes(&values));
         let axes = &self.coordinates.axes;
-        let mut curvature = DMatrix::from_fn(axes.len(), axes.len(), |i, j| {
+        Ok(DMatrix::from_fn(axes.len(), axes.len(), |i, j| {
             let entry = information[(axes[i].parameter, axes[j].parameter)] * slopes[i] * slopes[j];
             if entry.is_finite() { entry } else { 0.0 }
-        });
-        for (i, axis) in axes.iter().enumerate() {
+        }))
+    }
+
+    /// That guess, made positive definite.
+    pub(super) fn ridged(&self, mut curvature: DMatrix<f64>) -> DMatrix<f64> {
+        for (i, axis) in self.coordinates.axes.iter().enumerate() {
             let own = curvature[(i, i)].max(0.0);
             let ridge = if axis.is_relative() { RELATIVE_RIDGE } else { f64::from(own == 0.0) };
             curvature[(i, i)] = own * (1.0 + ROUNDING_RIDGE) + ridge;
         }
-        Ok(curvature)
+        curvature
     }
 }
 
@@ -87,7 +91,7 @@ impl maximize::Objective for Terrain<'_> {
     }
 
     fn curvature(&mut self, point: &[f64]) -> Result<Option<DMatrix<f64>>> {
-        self.information(point).map(Some)
+        self.bare_information(point).map(|guess| Some(self.ridged(guess)))
     }
 
     fn is_inadmissible(&self, error: &Error) -> bool {

@@ -11,7 +11,7 @@ use crate::fixtures::{MATURITIES, NOISE, scaled, without};
 
 /// One autoregressive factor with a decaying loading.
 #[derive(Clone, Copy)]
-struct OneFactor;
+pub(crate) struct OneFactor;
 
 const TRUTH: [f64; 4] = [0.15, 0.04, 0.9, 0.002];
 
@@ -36,7 +36,7 @@ impl GaussianModel for OneFactor {
     }
 }
 
-fn sample(dates: usize, seed: u64) -> Panel {
+pub(crate) fn sample(dates: usize, seed: u64) -> Panel {
     let space = OneFactor.state_space(&TRUTH, &MATURITIES).unwrap();
     Simulation::new(space, &MATURITIES).noise(&NOISE).seed(seed).history(dates).unwrap()
 }

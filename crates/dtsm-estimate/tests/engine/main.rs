@@ -1,5 +1,7 @@
 //! The estimators against independent computations, on small models of their own.
 
+mod anchors;
 mod factors;
 mod fits;
 mod fixtures;
+mod identification;
