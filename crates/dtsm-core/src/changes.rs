@@ -13,6 +13,7 @@ use crate::panel::Panel;
 pub struct SlopeAdjustedChanges {
     changes: Panel,
     period: f64,
+    looks_like_percent: bool,
 }
 
 impl SlopeAdjustedChanges {
@@ -70,12 +71,18 @@ impl SlopeAdjustedChanges {
         check::at_least("pairs of consecutive dates", dates.len(), 1)?;
         let rows = cells.chunks(maturities.len()).map(|row| row.iter().copied());
         let rows = dates.into_iter().zip(rows);
-        Ok(Self { changes: Panel::from_rows(maturities, rows)?, period: history.period() })
+        let (period, looks_like_percent) = (history.period(), history.looks_like_percent());
+        Ok(Self { changes: Panel::from_rows(maturities, rows)?, period, looks_like_percent })
     }
 
     /// The changes, by date and maturity.
     pub fn changes(&self) -> &Panel {
         &self.changes
+    }
+
+    /// Whether the yields behind them [look like percent](Panel::looks_like_percent).
+    pub fn looks_like_percent(&self) -> bool {
+        self.looks_like_percent
     }
 
     /// Δ, in years.

@@ -30,6 +30,7 @@ mod series;
 mod setting;
 mod state_space;
 mod timeline;
+mod units;
 mod words;
 
 pub use bond::{Bond, DayCount};

@@ -29,8 +29,15 @@ impl ParCurve {
     /// The zero yields at the same maturities that, interpolated linearly, reprice every quote.
     ///
     /// # Errors
-    /// If no positive price of the last payment can reprice a quote.
+    /// If the quotes [look like percent](Curve::looks_like_percent), or no positive price of the
+    /// last payment can reprice one.
     pub fn bootstrap(&self) -> Result<Curve> {
+        if self.0.looks_like_percent() {
+            return Err(Error::invalid_input(format!(
+                "the par yields {:?} look like percent; give decimals, such as 0.04 for 4%",
+                self.0.yields()
+            )));
+        }
         let mut zeros: Vec<(f64, f64)> = Vec::with_capacity(self.0.maturities().len());
         for (&maturity, &rate) in self.0.maturities().iter().zip(self.0.yields()) {
             let zero = match maturity {
@@ -123,6 +130,13 @@ mod tests {
                 prop_assert!((security.present_value(&zeros)? - 1.0).abs() < 1e-12);
             }
         }
+    }
+
+    #[test]
+    fn percent_is_refused_and_a_high_rate_is_not() {
+        let zeros = |rate| ParCurve::new([(0.5, rate), (10.0, rate)]).unwrap().bootstrap();
+        assert!(zeros(4.5).unwrap_err().to_string().contains("look like percent"));
+        assert!((zeros(0.45).unwrap().yields()[1] - 2.0 * 1.225_f64.ln()).abs() < 1e-12);
     }
 
     #[test]

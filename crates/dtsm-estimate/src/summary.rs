@@ -1,7 +1,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use dtsm_core::Result;
+use dtsm_core::{Panel, Result};
 use dtsm_stats::ChiSquareTest;
 
 use crate::faults::position_of;
@@ -15,7 +15,7 @@ pub enum NoStandardError {
     NotComputed,
     /// The parameter was held fixed.
     Fixed,
-    /// The estimate is on a bound, where the usual theory fails.
+    /// The estimate is on a bound or at the edge of the admissible values, where the usual theory fails.
     OnBound,
     /// The likelihood is flat, or not at a maximum, in a direction that involves the parameter.
     NotIdentified,
@@ -55,6 +55,14 @@ pub enum FitWarning {
         /// How many.
         count: usize,
     },
+    /// The yields [look like percent](Panel::looks_like_percent), and were taken as decimals.
+    LooksLikePercent,
+}
+
+impl FitWarning {
+    pub(crate) fn of_units(history: &Panel) -> Option<Self> {
+        history.looks_like_percent().then_some(Self::LooksLikePercent)
+    }
 }
 
 impl fmt::Display for FitWarning {
@@ -67,6 +75,9 @@ impl fmt::Display for FitWarning {
             Self::NearUnitRoot { root } => write!(
                 f,
                 "a root of {root:.6} is near one: its half-life is longer than the history, so long-run means are weakly identified"
+            ),
+            Self::LooksLikePercent => f.write_str(
+                "the yields look like percent, and were taken as decimals: divide them by 100",
             ),
             Self::DatesLeftOut { count: 1 } => {
                 f.write_str("a date lacks a maturity and was left out")

@@ -9,6 +9,7 @@ use dtsm_transition::Transition;
 use crate::curve_fit::CurveFitter;
 use crate::forecast::{Forecast, Forecaster};
 use crate::shape::AnyLoadings;
+use crate::summary::FitWarning;
 
 /// The estimator of Diebold and Li (2006): each date's factors by least squares, and then an
 /// autoregression of those. It is quick and needs no search, but is not efficient.
@@ -39,6 +40,7 @@ pub struct TwoStepFit {
     /// The last factors that could be fitted, and the periods since.
     last: (DVector<f64>, usize),
     rmse: Vec<f64>,
+    warnings: Vec<FitWarning>,
 }
 
 impl TwoStep {
@@ -93,6 +95,7 @@ impl TwoStep {
             factors,
             last,
             rmse,
+            warnings: Vec::from_iter(FitWarning::of_units(history)),
         })
     }
 
@@ -217,6 +220,11 @@ impl TwoStepFit {
     /// The root mean squared residual at each maturity.
     pub fn rmse(&self) -> &[f64] {
         &self.rmse
+    }
+
+    /// What a reader should know before trusting the fit.
+    pub fn warnings(&self) -> &[FitWarning] {
+        &self.warnings
     }
 }
 

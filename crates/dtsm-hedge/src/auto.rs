@@ -70,7 +70,7 @@ impl Strategy for AutoHedging {
         if changes < LEAST_CHANGES * count {
             let mut hedge = KeyRateMatching.hedge(history, problem)?;
             hedge.warnings.push(HedgeWarning::ShortHistory);
-            return Ok(hedge);
+            return Ok(hedge.warning_of_units(panel));
         }
         let durations = problem.key_rate_exposures(panel.maturities())?;
         let by_span =
@@ -104,7 +104,7 @@ impl Strategy for AutoHedging {
         hedge.predicted_error = by_span
             .last()
             .map(|longest| longest.stacked(&noise).net(&hedge.weights().into()).norm());
-        Ok(hedge)
+        Ok(hedge.warning_of_units(panel))
     }
 }
 

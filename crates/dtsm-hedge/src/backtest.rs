@@ -190,6 +190,8 @@ impl Backtest {
                 let strategy = estimated.as_deref().unwrap_or(&*self.strategies[index].1);
                 let problem = trading_from(&problem, held.get(index).and_then(Option::as_ref));
                 let hedge = strategy.hedge(whole.as_ref().unwrap_or(&window), &problem)?;
+                let hedge = hedge.warning_of_units(window.sample());
+                let hedge = self.target_curve.iter().fold(hedge, Hedge::warning_of_units);
                 let error = target_return
                     - hedge
                         .weights_for(&problem)?

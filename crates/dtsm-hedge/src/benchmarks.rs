@@ -99,7 +99,7 @@ impl Strategy for CovarianceHedging {
         )?;
         let mut hedge = Hedge::minimising(problem, &returns, &value_match(problem.priced.len()))?;
         hedge.predicted_error = Some(returns.net(&hedge.weights().into()).norm());
-        Ok(hedge)
+        Ok(hedge.warning_of_units(history.sample()))
     }
 }
 
@@ -124,5 +124,5 @@ fn with_sample_prediction(mut hedge: Hedge, history: &History, problem: &HedgePr
     let predicted = sample_returns(history.sample(), problem)
         .map(|returns| returns.net(&hedge.weights().into()).norm());
     hedge.predicted_error = predicted.ok().filter(|error| error.is_finite());
-    hedge
+    hedge.warning_of_units(history.sample())
 }

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use dtsm_core::nalgebra::DVector;
-use dtsm_core::{Error, Result, check};
+use dtsm_core::{Error, Panel, Result, check};
 
 use crate::problem::HedgeProblem;
 
@@ -48,6 +48,9 @@ pub enum HedgeWarning {
     BeyondCurve,
     /// A payment falls after the longest maturity on which the model was estimated.
     BeyondModel,
+    /// The curve or the history [looks like percent](Panel::looks_like_percent), and was taken as
+    /// decimals.
+    LooksLikePercent,
 }
 
 impl fmt::Display for HedgeWarning {
@@ -58,6 +61,7 @@ impl fmt::Display for HedgeWarning {
             }
             Self::BeyondCurve => "payments fall after the longest yield of the date, and are priced as if the curve were flat from there",
 Self::BeyondModel => "payments fall after the longest yield that the model saw, so their risk is extrapolated",
+            Self::LooksLikePercent => "the yields look like percent, and were taken as decimals: divide them by 100",
             Self::NotConverged => "the model's estimate did not converge",
             Self::NearlySingular => {
                 "the hedge is nearly singular: its positions are large or unstable"
@@ -116,7 +120,9 @@ impl Hedge {
             positions,
             exposures,
             predicted_error: None,
-            warnings: Vec::new(),
+            warnings: Vec::from_iter(
+                problem.curve().looks_like_percent().then_some(HedgeWarning::LooksLikePercent),
+            ),
         };
         hedge
             .warnings
@@ -126,6 +132,15 @@ impl Hedge {
             .warnings
             .extend((last > 1.01 * grid[grid.len() - 1]).then_some(HedgeWarning::BeyondCurve));
         Ok(hedge)
+    }
+
+    /// Adds the warning of a history in percent, which its moves can show where one curve cannot.
+    pub(crate) fn warning_of_units(mut self, history: &Panel) -> Self {
+        if !self.warnings.contains(&HedgeWarning::LooksLikePercent) && history.looks_like_percent()
+        {
+            self.warnings.push(HedgeWarning::LooksLikePercent);
+        }
+        self
     }
 
     /// Each position's share of the target's value.
@@ -186,6 +201,10 @@ impl fmt::Display for Hedge {
                     dtsm_core::maturity_label(*maturity)
                 )?;
             }
+        }
+        // Every figure above is then wrong, so it cannot wait to be asked for.
+        if self.warnings.contains(&HedgeWarning::LooksLikePercent) {
+            write!(f, "\n\nwarning: {}", HedgeWarning::LooksLikePercent)?;
         }
         Ok(())
     }

@@ -91,7 +91,8 @@ impl<E: Estimator<Fit: FactorRisk + 'static>> Strategy for ModelHedging<E> {
 struct Estimated<F>(F, HedgeOptions);
 
 impl<F: FactorRisk> Strategy for Estimated<F> {
-    fn hedge(&self, _: &History, problem: &HedgeProblem) -> Result<Hedge> {
-        Immunization::new(&self.0).with(self.1).solve(problem)
+    fn hedge(&self, history: &History, problem: &HedgeProblem) -> Result<Hedge> {
+        let hedge = Immunization::new(&self.0).with(self.1).solve(problem)?;
+        Ok(hedge.warning_of_units(history.sample()))
     }
 }

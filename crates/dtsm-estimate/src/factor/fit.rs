@@ -87,6 +87,7 @@ impl FactorFit {
         data: Observations,
     ) -> Self {
         let noise = summary.values().split_off(summary.estimates.len() - data.maturities.len());
+        summary.warnings.extend(data.looks_like_percent.then_some(FitWarning::LooksLikePercent));
         let dropped = data.panel.dates().len() - data.dates.len();
         summary
             .warnings

@@ -16,6 +16,7 @@ pub(crate) struct Observations {
     pub(super) scatter: Scatter,
     pub(crate) period: f64,
     pub(crate) are_changes: bool,
+    pub(super) looks_like_percent: bool,
     floor: NoiseFloor,
 }
 
@@ -25,7 +26,8 @@ impl Observations {
     }
 
     pub(super) fn changes(changes: &SlopeAdjustedChanges) -> Result<Self> {
-        Self::new(changes.changes(), changes.period(), true)
+        let looks_like_percent = changes.looks_like_percent();
+        Ok(Self { looks_like_percent, ..Self::new(changes.changes(), changes.period(), true)? })
     }
 
     pub(crate) fn new(panel: &Panel, period: f64, are_changes: bool) -> Result<Self> {
@@ -50,6 +52,10 @@ impl Observations {
             scatter,
             period,
             are_changes,
+            looks_like_percent: match are_changes {
+                true => panel.looks_like_changes_in_percent(period),
+                false => panel.looks_like_percent(),
+            },
             floor: FLOOR,
             panel: panel.clone(),
         })

@@ -13,7 +13,7 @@ pub(super) fn warnings(
 ) -> Vec<FitWarning> {
     let decays: Vec<&Estimate> =
         estimates.iter().filter(|estimate| estimate.name.starts_with("decay")).collect();
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(FitWarning::of_units(history));
     for (index, first) in decays.iter().enumerate() {
         for second in decays[..index]
             .iter()

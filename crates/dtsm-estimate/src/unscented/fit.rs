@@ -5,7 +5,7 @@ use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Measurements, NonlinearModel, NonlinearStateSpace, Panel, Result};
 use dtsm_filter::{StatePath, UnscentedRun};
 
-use crate::summary::Summary;
+use crate::summary::{FitWarning, Summary};
 
 /// An estimated nonlinear model. It prints as a table of estimates and errors.
 #[derive(Clone)]
@@ -27,8 +27,9 @@ impl NonlinearFit {
     pub(crate) fn new(
         model: Arc<dyn NonlinearModel>,
         data: Measurements,
-        summary: Summary,
+        mut summary: Summary,
     ) -> Result<Self> {
+        summary.warnings.extend(FitWarning::of_units(data.yields()));
         let mut values = summary.values();
         let noise = values.split_off(values.len() - data.kinds().len());
         let space =

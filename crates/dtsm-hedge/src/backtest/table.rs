@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::report::{BacktestReport, ErrorStatistics};
+use crate::hedge::HedgeWarning;
 
 impl fmt::Display for BacktestReport {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -56,6 +57,11 @@ impl fmt::Display for BacktestReport {
             f,
             "\nDM p: Diebold-Mariano test of {} against {benchmark}. MCS: the 95% model confidence set.",
             self.loss
-        )
+        )?;
+        let warning = HedgeWarning::LooksLikePercent;
+        if self.strategies.iter().any(|strategy| strategy.warning_count(warning) > 0) {
+            write!(f, "\nwarning: {warning}")?;
+        }
+        Ok(())
     }
 }

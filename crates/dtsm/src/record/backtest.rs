@@ -117,12 +117,17 @@ impl BacktestRecord {
 
 fn hedge_warnings(strategy: &StrategyReport) -> impl Iterator<Item = String> {
     let (name, months) = (&strategy.name, strategy.hedges.len());
-    [HedgeWarning::NotConverged, HedgeWarning::NearlySingular, HedgeWarning::ShortHistory]
-        .into_iter()
-        .filter_map(move |warning| {
-            let count = strategy.warning_count(warning);
-            (count > 0).then(|| format!("{name}, in {count} of {months} months: {warning}"))
-        })
+    [
+        HedgeWarning::LooksLikePercent,
+        HedgeWarning::NotConverged,
+        HedgeWarning::NearlySingular,
+        HedgeWarning::ShortHistory,
+    ]
+    .into_iter()
+    .filter_map(move |warning| {
+        let count = strategy.warning_count(warning);
+        (count > 0).then(|| format!("{name}, in {count} of {months} months: {warning}"))
+    })
 }
 
 impl ErrorsRecord {

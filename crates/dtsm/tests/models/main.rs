@@ -14,3 +14,4 @@ mod nonlinear;
 mod own_models;
 mod saved;
 mod serialized;
+mod units;

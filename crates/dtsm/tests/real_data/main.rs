@@ -9,6 +9,7 @@ mod immunization;
 mod krippner;
 mod lrsq;
 mod nelson_siegel;
+mod own_models;
 mod study;
 
 use std::path::PathBuf;
