@@ -33,7 +33,8 @@ impl Simulation {
         Self { space, maturities, noise, frequency: Frequency::Weekly, first_state: None, seed: 0 }
     }
 
-    /// Sets the standard deviation of measurement noise: one for all maturities, or one for each.
+    /// Sets the standard deviation of measurement noise: one for all, or one for each maturity
+    /// and then each series.
     #[must_use]
     pub fn noise(self, noise: &[f64]) -> Self {
         Self { noise: noise.to_vec(), ..self }
@@ -64,7 +65,7 @@ impl Simulation {
     /// neither a given start nor a stationary distribution.
     pub fn history(&self, dates: usize) -> Result<Panel> {
         let count = self.space.loadings().nrows();
-        check::count("maturities", self.maturities.len(), count)?;
+        check::count("maturities", self.maturities.len(), self.space.yield_rows())?;
         check::count(
             "standard deviations of noise",
             self.noise.len(),
@@ -93,6 +94,10 @@ impl Simulation {
             let noise = self.noise[j % self.noise.len()];
             column.apply(|value| *value += self.space.intercept()[j] + noise * shocks.normal());
         }
-        Panel::new(&dates, &self.maturities, &yields)
+        let rows = self.maturities.len();
+        let panel = Panel::new(&dates, &self.maturities, &yields.columns(0, rows).into_owned())?;
+        self.space.series().iter().zip(rows..).try_fold(panel, |panel, (name, row)| {
+            panel.with_series(name, dates.iter().copied().zip(yields.column(row).iter().copied()))
+        })
     }
 }

@@ -22,11 +22,21 @@ use super::points::{agree, broken, near_starts, require};
 /// # Errors
 /// The first breach, naming the method and the parameters.
 pub fn check_conformance(model: impl GaussianModel + Clone) -> Result<()> {
-    let (history, parameters) = (crate::simulated_sample()?.monthly(), model.parameters());
+    let (history, parameters) = (sample_for(&model)?, model.parameters());
     let build = |values: &[f64]| TermStructure::new(model.clone(), values);
     near_starts(&parameters, model.starts(&history), build, |structure, values| {
         check_point(&model, &structure, values, &history)
     })
+}
+
+/// The simulated sample. Its shortest yield stands in for any series that the model observes.
+fn sample_for(model: &impl GaussianModel) -> Result<Panel> {
+    let history = crate::simulated_sample()?.monthly();
+    let points: Vec<_> = history.dates().iter().copied().zip(history.column(0).flatten()).collect();
+    let starts = dtsm_core::Parameter::start_grid(&model.parameters());
+    let space = starts.iter().find_map(|start| model.state_space(start, &[1.0]).ok());
+    let mut names = space.iter().flat_map(|space| space.series());
+    names.try_fold(history, |history, name| history.with_series(name, points.clone()))
 }
 
 fn check_point(
@@ -69,7 +79,8 @@ fn check_gradient(
     history: &Panel,
 ) -> Result<()> {
     let mut likelihood = MaximumLikelihood::new(model.clone()).log_likelihood(history)?;
-    let values = [values, &vec![2e-3; history.maturities().len()]].concat();
+    let values =
+        [values, &vec![2e-3; history.maturities().len() + history.series_names().len()]].concat();
     let mut gradient = values.clone();
     let value = likelihood.gradient(&values, &mut gradient)?;
     for (index, parameter) in model.parameters().iter().enumerate() {

@@ -161,3 +161,16 @@ fn rolling_hedges_of_a_target_priced_on_another_curve() {
     ];
     assert_study(study().target_curve(gsw()), 157.60, expected, 0.1);
 }
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn a_diffuse_start_gives_the_papers_prices_of_risk() {
+    let estimator = MaximumLikelihood::new(Slsc::new()).diffuse_start(true);
+    let fit = estimator.fit(&h15().weekly().unwrap()).unwrap();
+    assert!(fit.summary().converged, "{fit}");
+    // Table 4, line 13, to within one of its standard errors.
+    for (shock, printed) in [(1, -0.410), (2, -0.540), (3, -0.205)] {
+        let name = format!("price_of_risk_{shock}");
+        assert_near(&name, fit.summary().estimate(&name).unwrap().value, printed, 0.16);
+    }
+}
