@@ -75,7 +75,7 @@ fn residuals(
         points.chain(rolls.iter().map(|roll| roll.to)).chain(period).collect();
     maturities.sort_by(f64::total_cmp);
     maturities.dedup();
-    let space = model.state_space(values, &maturities)?;
+    let space = model.state_space(values, &maturities)?.without_series();
     dtsm_core::check::count("rows of loadings", space.loadings().nrows(), maturities.len())?;
     let (states, dynamics) = (space.states(), space.dynamics());
 
