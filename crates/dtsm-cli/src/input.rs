@@ -50,6 +50,9 @@ pub(crate) struct Input {
     /// The sheet of a workbook [default: detected]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
+    /// Of several curves, prices or columns of amounts, those whose label contains this
+    #[arg(long, value_name = "TEXT")]
+    select: Option<String>,
 }
 
 /// Declares the words that a flag takes, and the library's value for each.
@@ -97,7 +100,8 @@ pub(crate) fn source(path: &Path) -> Result<Source> {
 impl Input {
     /// The reader of side files, to which the flags about yields do not apply.
     pub(crate) fn side_reader(&self) -> Reader {
-        let reader = maybe(Reader::new(), self.date_order, Reader::date_order);
+        let reader = self.select.iter().fold(Reader::new(), Reader::select);
+        let reader = maybe(reader, self.date_order, Reader::date_order);
         maybe(
             maybe(reader, self.decimal_mark, Reader::decimal_mark),
             self.duplicates,

@@ -25,4 +25,10 @@ pub enum Setting {
     SettlementDays,
     /// What a hedge minimises.
     Objective,
+    /// Which of several curves, prices or columns of amounts is meant.
+    Selection,
+    /// How zero yields are compounded.
+    Compounding,
+    /// The coupons a year of par yields.
+    ParFrequency,
 }

@@ -19,6 +19,7 @@ mod layout;
 pub mod limits;
 mod quotes;
 mod reader;
+mod selection;
 mod source;
 
 pub use cell::date::DateOrder;

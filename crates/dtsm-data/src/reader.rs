@@ -30,6 +30,7 @@ pub struct Reader {
     decimal_mark: Option<DecimalMark>,
     duplicates: Duplicates,
     sheet: Option<String>,
+    pub(crate) selection: Option<String>,
 }
 
 impl Reader {
@@ -79,6 +80,13 @@ impl Reader {
     #[must_use]
     pub fn sheet(self, name: impl Into<String>) -> Self {
         Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// Where a file holds several curves, prices or columns of amounts, reads the columns or rows
+    /// whose label contains this text.
+    #[must_use]
+    pub fn select(self, text: impl Into<String>) -> Self {
+        Self { selection: Some(text.into()), ..self }
     }
 
     /// What `read` makes of each table in a file that it can read, with the name of its sheet.

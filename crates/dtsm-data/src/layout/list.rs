@@ -6,6 +6,7 @@ use super::header::{guess_unit, snap};
 use super::is_number;
 use crate::cell::{maturity, mentions, number, words};
 use crate::grid::Grid;
+use crate::selection;
 
 pub(crate) const RATE: &str = "yield*|rate|rates|zero|spot|par|value|rendite*|zins*|wert|taux|rendement*|valeur|rendimiento|tipo|tasa|valor|tasso|rendimento|rente|ränta|利回り|金利";
 
@@ -59,36 +60,46 @@ impl<'a> Names<'a> {
         self.words.get(column).map_or("", String::as_str)
     }
 
+    /// A column's name as it is written.
+    pub(crate) fn label(&self, column: usize) -> String {
+        let written = self.row.map_or("", |row| self.grid.cell(row, column));
+        if written.is_empty() { format!("column {}", column + 1) } else { written.to_owned() }
+    }
+
     /// The columns whose name mentions one of the phrases.
     pub(crate) fn all(&self, phrases: &'a str) -> impl Iterator<Item = usize> {
         (0..self.words.len()).filter(move |&column| mentions(&self.words[column], phrases))
     }
 
-    /// The one column of numbers, other than `taken`, that is named so or is the only one.
+    /// The one column of numbers, other than `taken`, that is selected, is named so or is the only
+    /// one.
     pub(crate) fn values(
         &self,
         rows: &[usize],
         phrases: &'a str,
         taken: &[usize],
         what: &str,
+        selection: Option<&str>,
     ) -> Result<usize> {
         let numeric = |column: &usize| {
             !taken.contains(column)
                 && rows.iter().any(|&row| is_number(self.grid.cell(row, *column)))
         };
-        let mut found: Vec<usize> = self.all(phrases).filter(numeric).collect();
+        let all: Vec<usize> = (0..self.words.len()).filter(numeric).collect();
+        let labels = |columns: &[usize]| columns.iter().map(|&c| self.label(c)).collect::<Vec<_>>();
+        // A selection that no column has may be meant for the rows, or for another file.
+        let selection =
+            selection.filter(|text| selection::matching(&labels(&all), text).contains(&true));
+        let named: Vec<usize> = self.all(phrases).filter(numeric).collect();
+        let found = if named.is_empty() || selection.is_some() { all } else { named };
         if found.is_empty() {
-            found = (0..self.words.len()).filter(numeric).collect();
+            return Err(dtsm_core::Error::invalid_input(format!("no column holds {what}")));
         }
-        match found[..] {
-            [column] => Ok(column),
-            [] => Err(dtsm_core::Error::invalid_input(format!("no column holds {what}"))),
-            [first, second, ..] => Err(crate::ambiguous(format!(
-                "columns {} and {} may both hold {what}; keep one",
-                first + 1,
-                second + 1
-            ))),
-        }
+        Ok(found[selection::only(
+            &format!("columns that may hold {what}"),
+            &labels(&found),
+            selection,
+        )?])
     }
 }
 

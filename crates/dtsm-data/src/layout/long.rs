@@ -51,7 +51,8 @@ pub(crate) fn read(
 ) -> Result<Table> {
     let names = Names::above(grid, rows[0]);
     check_widths(grid, rows, names.width().unwrap_or(grid.width(rows[0])))?;
-    let values = names.values(rows, RATE, &[*key, column], "the yields")?;
+    let values =
+        names.values(rows, RATE, &[*key, column], "the yields", reader.selection.as_deref())?;
     let maturities = list::maturities(grid, rows, column, names.words(column), true)?;
     let dates = date::Calendar::new(reader.date_order).column(grid, rows, *key)?;
     let mut table = Table { context: super::context(grid, rows), ..Table::default() };

@@ -53,7 +53,8 @@ impl Reader {
             .filter(|column| named(column) && !mentions(names.words(*column), AMOUNT))
             .collect();
         taken.push(key);
-        let column = names.values(&rows, AMOUNT, &taken, "the amounts")?;
+        let column =
+            names.values(&rows, AMOUNT, &taken, "the amounts", self.selection.as_deref())?;
 
         let dated = !mentions(&words(names.words(key)), "days")
             && date::parse(grid.cell(rows[0], key)).is_some();

@@ -55,7 +55,13 @@ impl Reader {
         let rows = list::data_rows(grid, key, "a maturity", is_maturity)?;
         check_widths(grid, &rows, names.width().unwrap_or(grid.width(rows[0])))?;
         let weighted = names.all("weight*|gewicht*|poids").next();
-        let column = names.values(&rows, RATE, &[key, weighted.unwrap_or(key)], "the yields")?;
+        let column = names.values(
+            &rows,
+            RATE,
+            &[key, weighted.unwrap_or(key)],
+            "the yields",
+            self.selection.as_deref(),
+        )?;
 
         let (mut marks, mut maturities, mut rates, mut weights) =
             (units::Marks::default(), Vec::new(), Vec::new(), Vec::new());

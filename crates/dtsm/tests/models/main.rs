@@ -15,6 +15,6 @@ mod nonlinear;
 mod own_models;
 mod saved;
 mod serialized;
-mod units;
 mod series;
 mod starts;
+mod units;
