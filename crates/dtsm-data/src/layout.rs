@@ -4,6 +4,7 @@ pub(crate) mod header;
 pub(crate) mod kind;
 pub(crate) mod list;
 pub(crate) mod long;
+pub(crate) mod rows;
 pub(crate) mod units;
 pub(crate) mod wide;
 
@@ -12,6 +13,7 @@ use dtsm_core::{Date, Result, Setting};
 use crate::QuoteKind;
 use crate::cell::{date, number};
 use crate::grid::Grid;
+pub(crate) use rows::{check_widths, context, data_rows};
 
 /// The yields of one table, still in its own units.
 #[derive(Clone, Debug, Default)]
@@ -72,75 +74,6 @@ pub(crate) fn find_dates(grid: &mut Grid) -> Option<usize> {
     }
 }
 
-/// The rows of data: those whose `key` cell passes `is_key`, from the first that has a number.
-///
-/// Titles, notes, totals and repeated headers are left out. A row that has numbers and a broken
-/// key is an error, since leaving it out would lose data.
-pub(crate) fn data_rows(
-    grid: &Grid,
-    key: usize,
-    what: &str,
-    is_key: impl Fn(&str) -> bool,
-) -> Result<Vec<usize>> {
-    let has_numbers = |row: usize| {
-        grid.row(row).enumerate().any(|(column, cell)| column != key && is_number(cell))
-    };
-    let keyed: Vec<usize> = (0..grid.rows()).filter(|&row| is_key(grid.cell(row, key))).collect();
-    let Some(first) = keyed.iter().position(|&row| has_numbers(row)) else {
-        return Err(dtsm_core::Error::insufficient_data(format!(
-            "no row has both {what} and a number"
-        )));
-    };
-    let (top, bottom) = (keyed[first], keyed[keyed.len() - 1]);
-    let mut keys = keyed.iter().copied().peekable();
-    for row in (0..grid.rows()).filter(|&row| keys.next_if_eq(&row).is_none()) {
-        let label = grid.cell(row, key);
-        let digits = label.bytes().filter(u8::is_ascii_digit).count();
-        // A spreadsheet's error, such as #REF!, is no comment.
-        let is_fault =
-            label.starts_with('#') && label.ends_with(['!', '?']) && !label.contains(' ')
-                || label.contains(char::is_alphabetic) && number::is_missing(label);
-        let is_broken_key = (is_fault || digits > 0 && 2 * digits >= label.len()) && row + 1 >= top;
-        let inside = top < row && row < bottom;
-        let is_header =
-            || (0..top.min(row).min(50)).any(|header| grid.row(header).eq(grid.row(row)));
-        let is_summary = || {
-            crate::cell::mentions(&crate::cell::words(label), SUMMARIES)
-                || label.starts_with('#') && !is_fault
-        };
-        if (is_broken_key || inside) && has_numbers(row) && !is_header() && !is_summary() {
-            return Err(grid.error(row, key, format_args!("is not {what}")));
-        }
-    }
-    Ok(keyed[first..].to_vec())
-}
-
-const SUMMARIES: &str = "total*|subtotal|sum|summe|gesamt*|average|avg|mean|mittel*|durchschnitt*|moyenne|media|min|minimum|max|maximum|合計|平均";
-
-/// Checks that no row has cells beyond the header's, which is what an unquoted decimal comma
-/// leaves. Where spaces separate, a short row is as bad, since its gap could be anywhere.
-pub(crate) fn check_widths(grid: &Grid, rows: &[usize], width: usize) -> Result<()> {
-    for &row in rows.iter().filter(|_| grid.separator.is_some()) {
-        if let Some(column) =
-            (width..grid.width(row)).find(|&column| is_number(grid.cell(row, column)))
-        {
-            return Err(grid.error(
-                row,
-                column,
-                format_args!("lies beyond the table's {width} columns"),
-            ));
-        }
-        if grid.separator == Some(b' ') && (2..width).contains(&grid.width(row)) {
-            return Err(grid.error(
-                row,
-                0,
-                format_args!("begins a row with fewer than {width} cells"),
-            ));
-        }
-    }
-    Ok(())
-}
-
 /// The value in a cell of rates, unless it is missing.
 #[inline]
 pub(crate) fn rate(
@@ -163,13 +96,6 @@ pub(crate) fn rate(
 pub(crate) fn required(grid: &Grid, row: usize, column: usize) -> Result<f64> {
     rate(grid, row, column, &mut units::Marks::default())?
         .ok_or_else(|| grid.error(row, column, "is not a number"))
-}
-
-/// All the text in the rows above the data, and in the first few below.
-pub(crate) fn context(grid: &Grid, rows: &[usize]) -> String {
-    let around = (0..rows[0].min(100)).chain((rows[rows.len() - 1] + 1..grid.rows()).take(20));
-    let cells = around.flat_map(|row| grid.row(row).take(500)).filter(|cell| !cell.is_empty());
-    cells.chain(grid.sheet.as_deref()).fold(String::new(), |text, cell| text + cell + "\n")
 }
 
 pub(crate) fn not_yields(label: &str) -> dtsm_core::Error {
