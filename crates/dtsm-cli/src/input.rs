@@ -2,12 +2,12 @@ use std::ops::Bound;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use dtsm::data::{self, QuoteKind, Quotes, Reader, Source, parse_maturity};
+use dtsm::data::{self, QuoteKind, Quotes, Reader, Source};
 use dtsm::report::Origin;
 use dtsm::{Date, Panel, Result, Sampling};
 
 use crate::output::note;
-use crate::values::{self, Column};
+use crate::values::{self, Columns, Span};
 
 /// The yields on which a command works.
 #[derive(Debug, Args)]
@@ -22,12 +22,12 @@ pub(crate) struct Input {
     /// The last date, inclusive
     #[arg(long, value_name = "DATE")]
     to: Option<Date>,
-    /// Keep these maturities, such as 3m,6m,1y
-    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = parse_maturity)]
-    maturities: Vec<f64>,
+    /// Keep these maturities, such as 3m,6m,1y..10y
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = values::span)]
+    maturities: Vec<Span>,
     /// The maturity of each column of numbers, for a file whose header has none; - skips one
-    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = values::column)]
-    columns: Vec<Column>,
+    #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = values::columns)]
+    columns: Vec<Columns>,
     /// Use every day, Wednesdays, or each month's last date [default: as in the file; weeks for
     /// the estimates of a hedge on daily data]
     #[arg(long)]
@@ -119,7 +119,7 @@ impl Input {
         if self.columns.is_empty() {
             reader
         } else {
-            reader.columns(self.columns.iter().map(|column| column.0))
+            reader.columns(self.columns.iter().flat_map(|columns| columns.0.iter().copied()))
         }
     }
 
@@ -153,8 +153,8 @@ impl Input {
     /// The quotes that the flags pick, as they stand.
     pub(crate) fn chosen(&self, quotes: &Quotes) -> Result<Quotes> {
         let quotes = quotes.between(self.range())?;
-        let quotes =
-            if self.maturities.is_empty() { quotes } else { quotes.select(&self.maturities)? };
+        let wanted = values::maturities(&self.maturities);
+        let quotes = if wanted.is_empty() { quotes } else { quotes.select(&wanted)? };
         Ok(quotes.sampled(self.every.map_or(Sampling::Every, Sampling::from)))
     }
 
@@ -167,11 +167,8 @@ impl Input {
         let quoted = |&j: &usize| panel.column(j).any(|value| value.is_some());
         let quoted: Vec<f64> =
             (0..panel.maturities().len()).filter(quoted).map(|j| panel.maturities()[j]).collect();
-        panel.select(&quoted)?.select(if self.maturities.is_empty() {
-            &quoted
-        } else {
-            &self.maturities
-        })
+        let wanted = values::maturities(&self.maturities);
+        panel.select(&quoted)?.select(if wanted.is_empty() { &quoted } else { &wanted })
     }
 
     pub(crate) fn sampling(&self) -> Sampling {

@@ -1,6 +1,6 @@
 //! Parsers for the values of flags.
 
-use dtsm::data::parse_maturity;
+use dtsm::data::parse_maturities;
 use dtsm::hedge::Target;
 use dtsm::{Error, Result};
 
@@ -22,22 +22,36 @@ pub(crate) fn fixed(text: &str) -> Result<Fixed> {
     Ok(Fixed { name: name.trim().to_owned(), value: number(value)? })
 }
 
-/// The maturity of a column, or `-` to skip it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Column(pub(crate) Option<f64>);
+/// One item of a list of maturities: a maturity, or a range of them.
+#[derive(Clone, Debug)]
+pub(crate) struct Span(Vec<f64>);
 
-pub(crate) fn column(text: &str) -> Result<Column> {
-    Ok(Column(if ["-", "_", ""].contains(&text.trim()) {
-        None
+pub(crate) fn span(text: &str) -> Result<Span> {
+    parse_maturities(text).map(Span)
+}
+
+pub(crate) fn maturities(spans: &[Span]) -> Vec<f64> {
+    spans.iter().flat_map(|span| &span.0).copied().collect()
+}
+
+/// The maturities of a run of columns, or `-` to skip one.
+#[derive(Clone, Debug)]
+pub(crate) struct Columns(pub(crate) Vec<Option<f64>>);
+
+pub(crate) fn columns(text: &str) -> Result<Columns> {
+    Ok(Columns(if ["-", "_", ""].contains(&text.trim()) {
+        vec![None]
     } else {
-        Some(parse_maturity(text)?)
+        parse_maturities(text)?.into_iter().map(Some).collect()
     }))
 }
 
 pub(crate) fn target(text: &str) -> Result<Target> {
-    let holding = |part: &str| match part.split_once(['x', 'X', '*']) {
-        Some((value, maturity)) => Ok((parse_maturity(maturity)?, number(value)?)),
-        None => Ok((parse_maturity(part)?, 1.0)),
-    };
-    Ok(Target::par_bonds(text.split(',').map(holding).collect::<Result<Vec<_>>>()?))
+    let mut holdings = Vec::new();
+    for part in text.split(',') {
+        let (value, maturities) = part.split_once(['x', 'X', '*']).unwrap_or(("1", part));
+        let (maturities, value) = (parse_maturities(maturities)?, number(value)?);
+        holdings.extend(maturities.into_iter().map(|maturity| (maturity, value)));
+    }
+    Ok(Target::par_bonds(holdings))
 }

@@ -11,6 +11,8 @@ struct Token<'a> {
     is_number: bool,
     /// Whether nothing stands between it and the token before.
     glued: bool,
+    /// What does stand there.
+    gap: &'a str,
 }
 
 /// Splits text into numbers and words. With `decimals`, a point or comma between digits stays
@@ -20,6 +22,7 @@ fn tokens(text: &str, decimals: bool) -> impl Iterator<Item = Token<'_>> {
     std::iter::from_fn(move || {
         let start = rest.find(|c: char| c.is_ascii_digit() || c.is_alphabetic())?;
         let glued = start == 0 && rest.len() < text.len();
+        let gap = &rest[..start];
         rest = &rest[start..];
         let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
         let length = match digits(rest) {
@@ -29,7 +32,7 @@ fn tokens(text: &str, decimals: bool) -> impl Iterator<Item = Token<'_>> {
                 _ => whole,
             },
         };
-        let token = Token { text: &rest[..length], is_number: digits(rest) > 0, glued };
+        let token = Token { text: &rest[..length], is_number: digits(rest) > 0, glued, gap };
         rest = &rest[length..];
         Some(token)
     })

@@ -39,9 +39,12 @@ pub(crate) fn is_number(text: &str) -> bool {
     number::parse(text, None).is_some() && !number::is_missing(text)
 }
 
+/// The score of a date that is more than a number.
+const SPELT_DATE: usize = 3;
+
 /// How much a cell looks like a date. A number may be one, but words and slashes say more.
 fn date_score(text: &str) -> usize {
-    date::parse(text).map_or(0, |written| if written.numeric { 2 } else { 3 })
+    date::parse(text).map_or(0, |written| if written.numeric { SPELT_DATE - 1 } else { SPELT_DATE })
 }
 
 /// The column that holds the dates. If they run along a row, the table is turned first.
@@ -62,7 +65,14 @@ pub(crate) fn find_dates(grid: &mut Grid) -> Option<usize> {
     };
     let down = best(grid, 2000).filter(|best| best.0 > 0)?;
     grid.transpose();
-    match best(grid, 30) {
+    // A row that says when each series was last updated repeats a date or two.
+    let is_history = |row: usize| {
+        let mut dates: Vec<_> =
+            grid.sample_rows().filter_map(|at| date::parse(grid.cell(at, row))).collect();
+        dates.dedup();
+        dates.len() * SPELT_DATE > down.0
+    };
+    match best(grid, 30).filter(|across| is_history(across.1)) {
         // One dated row, with a second spelling of its date, is no row of dates.
         Some(across) if across.0 > down.0 && (across.0 > 6 || across.1 + 2 < grid.columns()) => {
             Some(across.1)

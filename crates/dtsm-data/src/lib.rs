@@ -23,7 +23,7 @@ mod selection;
 mod source;
 
 pub use cell::date::DateOrder;
-pub use cell::maturity::parse_maturity;
+pub use cell::maturity::{parse_maturities, parse_maturity};
 pub use cell::number::DecimalMark;
 pub use dtsm_core::{
     CashFlows, Curve, Date, Error, ErrorKind, Frequency, Panel, Payment, Result, Sampling, Setting,

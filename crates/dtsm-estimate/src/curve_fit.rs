@@ -40,10 +40,7 @@ impl CurveFitter {
     /// # Errors
     /// As for [`fit`](Self::fit), naming the date; or if the callback cancels.
     pub fn fit_history(&self, history: &Panel) -> Result<FittedHistory> {
-        Ok(FittedHistory {
-            dates: history.dates().to_vec(),
-            curves: self.fit_dates(history.dates(), Linear::of_panel(history)?)?,
-        })
+        self.history_of(history.dates(), Linear::of_panel(history)?)
     }
 
     /// Fits the prices of bonds.
@@ -77,7 +74,24 @@ impl CurveFitter {
         check::at_least("dates", history.len(), 1)?;
         let dates: Vec<_> = history.iter().map(|(date, _)| *date).collect();
         let prices = history.iter().map(|(_, quotes)| Prices::new(quotes, self.price_weights));
-        Ok(FittedHistory { curves: self.fit_dates(&dates, prices.collect::<Result<_>>()?)?, dates })
+        self.history_of(&dates, prices.collect::<Result<_>>()?)
+    }
+
+    fn history_of<Q: Quoted>(
+        &self,
+        dates: &[dtsm_core::Date],
+        quoted: Vec<Q>,
+    ) -> Result<FittedHistory> {
+        let (decays, factors) = self.prepare()?;
+        let parameters = factors + if self.shared { 0 } else { decays.free() };
+        let is_enough = |quoted: &Q| quoted.linear().distinct() >= parameters;
+        // With no date left, the error says how many quotes are needed.
+        let skips = self.skip_thin && quoted.iter().any(is_enough);
+        let (kept, thin): (Vec<_>, Vec<_>) =
+            dates.iter().copied().zip(quoted).partition(|(_, quoted)| !skips || is_enough(quoted));
+        let (dates, quoted): (Vec<_>, Vec<_>) = kept.into_iter().unzip();
+        let skipped = thin.into_iter().map(|(date, _)| date).collect();
+        Ok(FittedHistory { curves: self.fit_dates(&dates, quoted)?, dates, skipped })
     }
 
     fn fit_dates<Q: Quoted>(

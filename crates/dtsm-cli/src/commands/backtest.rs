@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 
 use dtsm::Result;
-use dtsm::data::parse_maturity;
 use dtsm::hedge::{self, Backtest, StrategyReport, Target};
 use dtsm::record::BacktestRecord;
 
@@ -38,8 +37,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE")]
     target_curve: Option<PathBuf>,
     /// Zero-coupon maturities, such as 2y,10y [default: every maturity]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_maturity)]
-    instruments: Vec<f64>,
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::span)]
+    instruments: Vec<values::Span>,
     /// What the tests between strategies compare
     #[arg(long, default_value = "squared")]
     loss: Loss,
@@ -114,7 +113,7 @@ impl Arguments {
         Ok(if self.instruments.is_empty() {
             backtest
         } else {
-            backtest.instruments(&self.instruments)
+            backtest.instruments(&values::maturities(&self.instruments))
         })
     }
 }

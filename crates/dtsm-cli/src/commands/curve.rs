@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeBounds;
 
 use dtsm::catalogue::ShapeEntry;
-use dtsm::data::{BondRow, Market, Points, QuoteKind, parse_maturity};
+use dtsm::data::{BondRow, Market, Points, QuoteKind};
 use dtsm::estimate::{CurveFitter, FittedHistory, PriceQuote, PriceWeights, YieldQuote};
 use dtsm::record::CurvesRecord;
 use dtsm::{BondConventions, Date, Error, Panel, PricedBond, Result};
@@ -34,8 +34,8 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "BP", value_parser = values::number)]
     robust: Option<f64>,
     /// Print the fitted zero yields at these maturities, as `data` would
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = parse_maturity)]
-    panel: Vec<f64>,
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::span)]
+    panel: Vec<values::Span>,
     /// The date on which bond prices settle
     #[arg(long, value_name = "DATE", help_heading = "Bonds")]
     settlement: Option<Date>,
@@ -73,6 +73,7 @@ impl Arguments {
             .shape
             .fitter()
             .shared_decays(self.shared_decays)
+            .skip_thin_dates(true)
             .price_weights(self.weights.into());
         let fitter = maybe(fitter, self.robust.map(|points| points / 1e4), CurveFitter::robust);
         let fitter = if self.decays.is_empty() { fitter } else { fitter.decays(&self.decays) };
@@ -101,10 +102,11 @@ impl Arguments {
             }
             Some(_) => return Err(Error::invalid_input("--panel needs dated quotes")),
         };
+        table::warn_of_skipped(fits.skipped());
         if self.panel.is_empty() {
             return self.output(global, curves);
         }
-        super::data::output(global, &self.input, &fits.panel(&self.panel)?)
+        super::data::output(global, &self.input, &fits.panel(&values::maturities(&self.panel))?)
     }
 
     fn output(&self, global: &Global, mut record: CurvesRecord) -> Result<Output> {
@@ -122,7 +124,7 @@ impl Arguments {
         let fits = with_progress("dates", |progress| {
             fitter.progress(progress).fit_price_history(&price_quotes(&dates))
         })?;
-        Ok((CurvesRecord::of_bonds(&fits, dates.values()), fits))
+        Ok((CurvesRecord::of_bonds(&fits, fits.dates().iter().map(|date| &dates[date])), fits))
     }
 
     fn priced(&self, mut rows: Vec<BondRow>) -> Result<BTreeMap<Date, Vec<PricedBond>>> {

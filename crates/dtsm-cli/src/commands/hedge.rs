@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use dtsm::catalogue::NamedStrategy;
-use dtsm::data::parse_maturity;
+use dtsm::data::parse_maturities;
 use dtsm::hedge::{HedgeProblem, History, Instrument, Strategy};
 use dtsm::record::HedgeRecord;
 use dtsm::{BondConventions, Date, Panel, Result};
@@ -50,7 +50,7 @@ impl Arguments {
             return Instrument::zeros(history.sample().maturities());
         };
         let path = Path::new(text);
-        match text.split(',').map(parse_maturity).collect::<Result<Vec<_>>>() {
+        match parse_maturities(text) {
             Ok(maturities) if !path.is_file() => Instrument::zeros(&maturities),
             Err(error) if text.contains(',') && !path.is_file() => Err(error),
             _ => {

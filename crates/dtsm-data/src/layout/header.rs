@@ -1,5 +1,7 @@
 //! The maturities that a table's headers give its columns.
 
+use std::collections::{HashMap, HashSet};
+
 use dtsm_core::{Result, Setting, check};
 
 use crate::ambiguous;
@@ -10,12 +12,14 @@ use crate::grid::Grid;
 const HEADER_ROWS: usize = 60;
 
 /// The words for a maturity.
-pub(crate) const MATURITY: &str = "maturit*|tenor*|term|ttm|tau|laufzeit*|restlaufzeit*|fälligkeit|échéance*|echeance*|plazo|vencimiento|scadenza|looptijd|löptid|prazo|年限|期間|残存|満期";
+pub(crate) const MATURITY: &str = "maturit*|tenor*|term|ttm|tau|laufzeit*|restlaufzeit*|fälligkeit|échéance*|echeance*|plazo|vencimiento|scadenza|looptijd|löptid|prazo|年限|期間|残存|満期|期限|만기";
 
 /// The rows of headers above some data.
 pub(crate) struct Headers<'a> {
     grid: &'a Grid,
-    rows: std::ops::Range<usize>,
+    rows: Vec<usize>,
+    /// The rows that each explain one code of the nearest header, by that code.
+    legend: HashMap<&'a str, usize>,
     /// The cells by which the last row is short, for having no name for the dates.
     shift: usize,
 }
@@ -28,11 +32,24 @@ impl<'a> Headers<'a> {
                 && maturity::parse_maturity(grid.cell(row, 0)).is_ok()
         };
         let shift = usize::from(first.checked_sub(1).is_some_and(unnamed));
-        Self { grid, rows: first.saturating_sub(HEADER_ROWS)..first, shift }
+        let nearest = first.saturating_sub(1);
+        let is_code = |text: &&str| text.contains(char::is_alphabetic);
+        let codes: HashSet<&str> = grid.row(nearest).skip(key + 1).filter(is_code).collect();
+        let explains = |row: usize| row < nearest && codes.contains(grid.cell(row, 0));
+        let legend = (0..nearest).filter(|&row| explains(row)).map(|row| (grid.cell(row, 0), row));
+        let rows = (first.saturating_sub(HEADER_ROWS)..first).filter(|&row| !explains(row));
+        Self { grid, rows: rows.collect(), legend: legend.collect(), shift }
+    }
+
+    /// What a legend above the table says of a column's code.
+    fn explanations(&self, column: usize) -> impl Iterator<Item = &'a str> + use<'a> {
+        let (grid, code) = (self.grid, self.rows.last().map(|&row| self.cell(row, column)));
+        let row = code.and_then(|code| self.legend.get(code).copied());
+        row.into_iter().flat_map(move |row| grid.row(row).skip(1))
     }
 
     pub(crate) fn cell(&self, row: usize, column: usize) -> &'a str {
-        let shift = if row + 1 == self.rows.end { self.shift } else { 0 };
+        let shift = if self.rows.last() == Some(&row) { self.shift } else { 0 };
         column.checked_sub(shift).map_or("", |column| self.grid.cell(row, column))
     }
 
@@ -43,8 +60,8 @@ impl<'a> Headers<'a> {
         let is_named =
             |&row: &usize| self.grid.row(row).any(|cell| maturity::parse_maturity(cell).is_ok());
         let nearest =
-            self.rows.clone().rfind(is_named).filter(|_| self.grid.separator == Some(b' '));
-        nearest.map(width).or(self.rows.clone().map(width).max()).unwrap_or(0)
+            self.rows.iter().copied().rfind(is_named).filter(|_| self.grid.separator == Some(b' '));
+        nearest.map(width).or(self.rows.iter().copied().map(width).max()).unwrap_or(0)
     }
 
     /// A column's own headers, nearest first: those in rows that label most of `columns`.
@@ -52,11 +69,17 @@ impl<'a> Headers<'a> {
         let filled = |row: usize| {
             columns.iter().filter(|&&column| !self.cell(row, column).is_empty()).count()
         };
-        let rows: Vec<usize> =
-            self.rows.clone().rev().filter(|&row| 2 * filled(row) > columns.len()).collect();
+        let rows: Vec<usize> = self
+            .rows
+            .iter()
+            .copied()
+            .rev()
+            .filter(|&row| 2 * filled(row) > columns.len())
+            .collect();
+        let own = |column| rows.iter().map(move |&row| self.cell(row, column));
         columns
             .iter()
-            .map(|&column| rows.iter().map(|&row| self.cell(row, column)).collect())
+            .map(|&column| own(column).chain(self.explanations(column)).collect())
             .collect()
     }
 
@@ -91,8 +114,10 @@ impl<'a> Headers<'a> {
         let best = |rows: &mut dyn Iterator<Item = (usize, usize, Vec<Option<f64>>)>| {
             rows.max_by_key(|row| row.0).unwrap_or_default()
         };
-        let (named, bare) =
-            (best(&mut self.rows.clone().map(named)), best(&mut self.rows.clone().map(bare)));
+        let (named, bare) = (
+            best(&mut self.rows.iter().copied().map(named)),
+            best(&mut self.rows.iter().copied().map(bare)),
+        );
         let (row, mut found) = if named.0 + 1 >= bare.0 || bare.0 == 0 {
             (named.1, named.2)
         } else {
@@ -103,7 +128,8 @@ impl<'a> Headers<'a> {
             let text = self.cell(row, column);
             // A row may mix "6m" with bare years, and a sign makes a label negative.
             *found = found
-                .or_else(|| maturity::parse_maturity(text).ok().filter(|_| named.0 + bare.0 > 0));
+                .or_else(|| maturity::parse_maturity(text).ok().filter(|_| named.0 + bare.0 > 0))
+                .or_else(|| Some(self.explanations(column).find_map(maturity::named_in)?.years));
             if let Some(years) = found {
                 let signed = if text.starts_with('-') { -years.abs() } else { *years };
                 check::years("a maturity", signed)
@@ -119,9 +145,11 @@ impl<'a> Headers<'a> {
         key: usize,
         numbers: Vec<Option<f64>>,
     ) -> Result<Vec<Option<f64>>> {
-        let others = self.rows.clone().rev().flat_map(|row| self.grid.row(row)).filter(|text| {
-            crate::cell::mentions(&crate::cell::words(text), MATURITY) || maturity::is_unit(text)
-        });
+        let others =
+            self.rows.iter().copied().rev().flat_map(|row| self.grid.row(row)).filter(|text| {
+                crate::cell::mentions(&crate::cell::words(text), MATURITY)
+                    || maturity::is_unit(text)
+            });
         let unit =
             [self.cell(row, key)].into_iter().chain(others).find_map(maturity::unit_named_in);
         let per_year = unit

@@ -1,6 +1,7 @@
 //! Files in every form that the reader knows.
 
 mod lists;
+mod maturities;
 mod panels;
 mod properties;
 

@@ -25,6 +25,7 @@ pub struct CurveFitter {
     pub(super) bounds: Vec<(usize, f64, f64)>,
     pub(super) robust: Option<f64>,
     pub(super) shared: bool,
+    pub(super) skip_thin: bool,
     pub(super) price_weights: PriceWeights,
     pub(super) progress: ProgressCallback,
 }
@@ -37,7 +38,17 @@ impl CurveFitter {
 
     pub(crate) fn of(shape: Arc<dyn AnyLoadings>) -> Self {
         let (ranges, fixed, bounds, robust, shared, price_weights, progress) = Default::default();
-        Self { shape, ranges, fixed, bounds, robust, shared, price_weights, progress }
+        Self {
+            shape,
+            ranges,
+            fixed,
+            bounds,
+            robust,
+            shared,
+            skip_thin: false,
+            price_weights,
+            progress,
+        }
     }
 
     /// Holds all the decays at these values, which may lie outside their usual range.
@@ -72,6 +83,14 @@ impl CurveFitter {
     #[must_use]
     pub fn shared_decays(self, shared: bool) -> Self {
         Self { shared, ..self }
+    }
+
+    /// Chooses whether a date of a history that has too few quotes for the curve is passed over,
+    /// and listed by [`FittedHistory::skipped`](crate::FittedHistory::skipped). By default it is
+    /// an error.
+    #[must_use]
+    pub fn skip_thin_dates(self, skip_thin: bool) -> Self {
+        Self { skip_thin, ..self }
     }
 
     /// Chooses how errors in price are weighted.

@@ -8,6 +8,7 @@ use super::fitted::FittedCurve;
 pub struct FittedHistory {
     pub(super) dates: Vec<Date>,
     pub(super) curves: Vec<FittedCurve>,
+    pub(super) skipped: Vec<Date>,
 }
 
 impl FittedHistory {
@@ -19,6 +20,11 @@ impl FittedHistory {
     /// The curve of each.
     pub fn curves(&self) -> &[FittedCurve] {
         &self.curves
+    }
+
+    /// The dates that had too few quotes, if the fitter was told to pass over them.
+    pub fn skipped(&self) -> &[Date] {
+        &self.skipped
     }
 
     fn tabulate(

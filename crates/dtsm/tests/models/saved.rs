@@ -102,7 +102,7 @@ fn damaged_newer_and_foreign_files_are_refused_with_their_cause() {
     let text = FIXTURES[0];
     for (damaged, cause) in [
         (text[..text.len() / 2].to_owned(), "damaged: EOF"),
-        (text.replace("\"version\":1", "\"version\":2,\"novel\":[]"), "needs a newer dtsm"),
+        (text.replace("\"version\":1", "\"version\":99,\"novel\":[]"), "needs a newer dtsm"),
         (text.replace("\"converged\"", "\"convergent\""), "unknown field"),
         (text.replacen("\"estimate\":0.", "\"estimate\":1.", 1), "log-likelihood"),
         (text.replacen("[[0.", "[[0.0", 1), "log-likelihood"),

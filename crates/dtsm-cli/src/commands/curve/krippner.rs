@@ -21,13 +21,14 @@ pub(super) fn run(
     market: Option<Market>,
 ) -> Result<Output> {
     let fit = fit(arguments, market)?;
-    if !arguments.panel.is_empty() {
+    let maturities = crate::values::maturities(&arguments.panel);
+    if !maturities.is_empty() {
         let row = |(&date, curve): (&Date, &KrippnerCurve)| {
-            let yields = arguments.panel.iter().map(|&maturity| curve.yield_at(maturity).map(Some));
+            let yields = maturities.iter().map(|&maturity| curve.yield_at(maturity).map(Some));
             Ok((date, yields.collect::<Result<Vec<_>>>()?))
         };
         let rows = fit.dates().iter().zip(fit.curves()).map(row).collect::<Result<Vec<_>>>()?;
-        let panel = Panel::from_rows(&arguments.panel, rows)?;
+        let panel = Panel::from_rows(&maturities, rows)?;
         return crate::commands::data::output(global, &arguments.input, &panel);
     }
     let mut record = CurvesRecord::of_krippner(&fit)?;

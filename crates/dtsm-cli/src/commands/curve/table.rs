@@ -36,3 +36,17 @@ pub(super) fn warn_of(CurvesRecord { curves, .. }: &CurvesRecord) {
         warn(format_args!("in {} of {} curves, {}", alike.len(), curves.len(), alike[0]));
     }
 }
+
+pub(super) fn warn_of_skipped(dates: &[dtsm::Date]) {
+    /// More than these are only counted.
+    const NAMED: usize = 5;
+    if !dates.is_empty() {
+        let named: Vec<String> = dates.iter().take(NAMED).map(ToString::to_string).collect();
+        warn(format_args!(
+            "leaving out {} with too few quotes for this curve: {}{}",
+            dtsm_core::counted(dates.len(), "date", "dates"),
+            named.join(", "),
+            if dates.len() > NAMED { " and others" } else { "" }
+        ));
+    }
+}
