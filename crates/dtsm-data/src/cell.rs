@@ -56,3 +56,26 @@ pub(crate) fn mentions(words: &str, phrases: &str) -> bool {
         })
     })
 }
+
+/// Whether a cell is a number, a date or a maturity.
+pub(crate) fn is_value(text: &str) -> bool {
+    number::parse(text, None).is_some()
+        || date::parse(text).is_some()
+        || maturity::parse_maturity(text).is_ok()
+}
+
+/// Whether a cell has swallowed several values with the separators between them. In a sentence,
+/// such as "May 18, 2002, to May 9, 2006", a space follows each comma.
+pub(crate) fn holds_a_row(text: &str, separators: &[char]) -> bool {
+    let parts = || text.split(['\r', '\n']).flat_map(|line| line.split(separators));
+    let is_prose = parts().any(|part| part.starts_with(' ') && part.split_whitespace().count() > 2);
+    let values =
+        parts().filter(|part| !(is_prose && part.starts_with(' ')) && is_value(part.trim()));
+    text.contains(separators) && values.count() > 1
+}
+
+/// Whether a label is that of a total or an average.
+pub(crate) fn is_summary(label: &str) -> bool {
+    const SUMMARIES: &str = "total*|subtotal|sum|summe|gesamt*|average|avg|mean|mittel*|durchschnitt*|moyenne|media|min|minimum|max|maximum|合計|平均";
+    mentions(&words(label), SUMMARIES)
+}

@@ -17,6 +17,14 @@ pub(crate) struct Grid {
     /// None in a workbook.
     pub(crate) separator: Option<u8>,
     pub(crate) sheet: Option<String>,
+    /// Why this sheet could not be read.
+    pub(crate) fault: Option<Error>,
+    /// The days by which its workbook's serial dates start later than the usual ones.
+    pub(crate) epoch_shift: i32,
+    /// Each column's number in its sheet, from zero, where empty ones may have been closed up.
+    pub(crate) column_numbers: Vec<u32>,
+    /// In a feed, which has no lines to speak of, the row of the first record.
+    pub(crate) first_record: Option<usize>,
 }
 
 impl Grid {
@@ -87,6 +95,10 @@ impl Grid {
     pub(crate) fn place(&self, row: usize, column: usize) -> String {
         let (row, column) = if self.transposed { (column, row) } else { (row, column) };
         let sheet = self.sheet.as_ref().map_or(String::new(), |sheet| format!("sheet {sheet:?}, "));
+        let column = self.column_numbers.get(column).map_or(column, |&number| number as usize);
+        if let Some(record) = self.first_record.and_then(|first| row.checked_sub(first)) {
+            return format!("record {}, field {}", record + 1, column + 1);
+        }
         format!("{sheet}line {}, column {}", self.rows[row].0, column + 1)
     }
 

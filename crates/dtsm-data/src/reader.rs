@@ -110,6 +110,10 @@ impl Reader {
                 )));
             }
         }
+        // A sheet that cannot be read may be the one that is meant.
+        if let Some(fault) = grids.iter().find_map(|grid| grid.fault.clone()) {
+            return Err(if grids.len() > 1 { fault.settled_by(Setting::Sheet) } else { fault });
+        }
         let (mut tables, mut failure) =
             (Vec::new(), (0, Error::insufficient_data("the file is empty")));
         for mut grid in grids.into_iter().filter(|grid| grid.rows() > 0) {

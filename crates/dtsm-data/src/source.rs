@@ -2,6 +2,10 @@
 
 mod decode;
 mod delimited;
+mod feed;
+mod foreign;
+mod markup;
+mod spaced;
 #[cfg(feature = "workbooks")]
 mod workbook;
 
@@ -59,7 +63,14 @@ impl Source {
             #[cfg(not(feature = "workbooks"))]
             return Err(Error::invalid_input("a workbook needs the `workbooks` feature"));
         }
-        Ok(vec![delimited::split(&decode::text(&content)?)?])
+        foreign::check_bytes(&content)?;
+        let text = decode::text(&content)?;
+        foreign::check_text(&text)?;
+        Ok(vec![if foreign::is_xml(&text) {
+            feed::table(&text)?
+        } else {
+            delimited::split(&text)?
+        }])
     }
 }
 
@@ -91,7 +102,9 @@ fn read_bounded(mut stream: impl Read) -> Result<Vec<u8>> {
         if read < limits::LINE_BYTES {
             return Ok(content);
         }
-        if !is_workbook(&content) {
+        foreign::check_bytes(&content)?;
+        // XML needs no line ends.
+        if !is_workbook(&content) && !content.starts_with(b"<") {
             let count = |end: u8| content[before..].iter().filter(|&&byte| byte == end).count();
             let ends = count(b'\n').max(count(b'\r'));
             lines += ends;

@@ -234,6 +234,10 @@ impl Calendar {
                 },
             )
         })?;
+        let is_serial = || grid.cell(row, column).parse().is_ok_and(|n: f64| n < 100_000.0);
+        if grid.epoch_shift != 0 && written.numeric && is_serial() {
+            return date.add_days(grid.epoch_shift.into());
+        }
         Ok(if day.is_some() { date } else { date.end_of_month() })
     }
 

@@ -38,18 +38,13 @@ pub(crate) fn data_rows(
         let inside = top < row && row < bottom;
         let is_header =
             || (0..top.min(row).min(50)).any(|header| grid.row(header).eq(grid.row(row)));
-        let is_summary = || {
-            crate::cell::mentions(&crate::cell::words(label), SUMMARIES)
-                || label.starts_with('#') && !is_fault
-        };
+        let is_summary = || crate::cell::is_summary(label) || label.starts_with('#') && !is_fault;
         if (is_broken_key || inside) && has_numbers(row) && !is_header() && !is_summary() {
             return Err(grid.error(row, key, format_args!("is not {what}")));
         }
     }
     Ok(keyed[first..].to_vec())
 }
-
-const SUMMARIES: &str = "total*|subtotal|sum|summe|gesamt*|average|avg|mean|mittel*|durchschnitt*|moyenne|media|min|minimum|max|maximum|合計|平均";
 
 /// Checks that no row has cells beyond the header's, which is what an unquoted decimal comma
 /// leaves. Where spaces separate, a short row is as bad, since its gap could be anywhere.

@@ -1,7 +1,11 @@
 use std::borrow::Cow;
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use dtsm_core::{Error, Result};
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// The lines beyond ASCII from which a legacy encoding is told.
+const SAMPLE_LINES: usize = 200;
 
 /// The text of a file, in whichever encoding it has, with look-alike characters made plain.
 pub(super) fn text(bytes: &[u8]) -> Result<Cow<'_, str>> {
@@ -26,12 +30,37 @@ fn unmarked(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = std::str::from_utf8(bytes) {
         return Cow::Borrowed(text);
     }
-    // Accented Latin letters also decode as Shift-JIS, but not to the characters of a table.
-    let japanese = |c: char| matches!(c, 'ぁ'..='ヶ' | '！'..='～' | '年' | '月' | '日' | '−');
-    let shift_jis = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes);
-    shift_jis
-        .filter(|text| text.contains(japanese))
-        .unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(bytes).0)
+    legacy(bytes).decode_without_bom_handling(bytes).0
+}
+
+/// The encoding of a text that is not Unicode. A table has few words, too few for statistics alone.
+fn legacy(bytes: &[u8]) -> &'static Encoding {
+    let lines = bytes.split_inclusive(|byte| b"\r\n".contains(byte));
+    let sample: Vec<u8> =
+        lines.filter(|line| !line.is_ascii()).take(SAMPLE_LINES).flatten().copied().collect();
+    // Accented Latin letters stand alone, and the bytes of other scripts in runs.
+    let runs = || sample.split(u8::is_ascii).map(<[u8]>::len);
+    let is_latin =
+        runs().filter(|&run| run > 1).sum::<usize>() <= runs().filter(|&run| run == 1).count();
+    // Other encodings also decode as Shift-JIS, but to rare kanji and half-width kana.
+    let is_japanese = |text: Cow<str>| {
+        text.contains(|c| matches!(c, 'ぁ'..='ヶ' | '！'..='～' | '年' | '月' | '日' | '−'))
+            || !is_latin
+                && !text.contains(|c| matches!(c, '｡'..='ﾟ'))
+                && sample.iter().any(|lead| (0x88..=0x98).contains(lead))
+    };
+    if SHIFT_JIS
+        .decode_without_bom_handling_and_without_replacement(&sample)
+        .is_some_and(is_japanese)
+    {
+        return SHIFT_JIS;
+    }
+    if is_latin {
+        return WINDOWS_1252;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&sample, true);
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 /// Maps full-width forms, dashes and unusual spaces to ASCII, and drops invisible marks.

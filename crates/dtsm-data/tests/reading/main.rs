@@ -4,6 +4,7 @@ mod lists;
 mod maturities;
 mod panels;
 mod properties;
+mod sources;
 
 use dtsm_core::Result;
 use dtsm_data::{Quotes, Reader, Source};
