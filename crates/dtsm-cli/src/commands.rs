@@ -1,4 +1,5 @@
 mod backtest;
+mod bonds;
 mod completions;
 mod consistency;
 mod curve;

@@ -32,7 +32,8 @@ pub use dtsm_core::{
 pub use layout::units::Units;
 pub use quotes::{Duplicates, QuoteKind, Quotes};
 pub use reader::Reader;
-pub use reader::bonds::{BondRow, Price, Redemption};
+pub use reader::bonds::list::{BondList, BondOmission, BondReading, LeftOutBond};
+pub use reader::bonds::row::{BondRow, Price, Redemption};
 pub use reader::market::Market;
 pub use reader::points::Points;
 pub use source::Source;

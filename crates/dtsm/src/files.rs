@@ -7,7 +7,7 @@ use dtsm_core::{Panel, Result};
 use dtsm_curves::ParCurve;
 use dtsm_data::{QuoteKind, Quotes, Reader};
 
-pub use bonds::{BondConventions, PricedBond};
+pub use bonds::{BondConventions, PricedBond, PricedList, YieldOutlier};
 pub use securities::quoted_securities;
 
 /// Reads a history of zero yields from a file, bootstrapping it if it holds par yields. For

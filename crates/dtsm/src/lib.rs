@@ -48,6 +48,8 @@ pub use dtsm_stats as stats;
 pub use dtsm_transition as transition;
 #[cfg(feature = "files")]
 pub use files::{BondConventions, PricedBond, quoted_securities, read_yields, zero_yields};
+#[cfg(feature = "files")]
+pub use files::{PricedList, YieldOutlier};
 pub use sample::simulated_sample;
 
 /// The names that most programs need. [`Strategy`](hedge::Strategy) brings only its methods, since

@@ -2,17 +2,16 @@ mod krippner;
 mod table;
 
 use std::collections::BTreeMap;
-use std::ops::RangeBounds;
 
 use dtsm::catalogue::ShapeEntry;
-use dtsm::data::{BondRow, Market, Points, QuoteKind};
+use dtsm::data::{Market, Points, QuoteKind, Source};
 use dtsm::estimate::{CurveFitter, FittedHistory, PriceQuote, PriceWeights, YieldQuote};
 use dtsm::record::CurvesRecord;
-use dtsm::{BondConventions, Date, Error, Panel, PricedBond, Result};
-use dtsm_core::counted;
+use dtsm::{Date, Error, Panel, PricedBond, Result};
 
+use super::bonds::BondFlags;
 use crate::input::{Input, choices, maybe};
-use crate::output::{Output, note, warn, with_progress};
+use crate::output::{Output, note, with_progress};
 use crate::{Global, names, values};
 
 /// Fit a curve to each date of a panel, to a maturity,yield list, or to bond prices
@@ -34,23 +33,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "BP", value_parser = values::number)]
     robust: Option<f64>,
     /// Print the fitted zero yields at these maturities, as `data` would
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::span)]
-    panel: Vec<values::Span>,
-    /// The date on which bond prices settle
-    #[arg(long, value_name = "DATE", help_heading = "Bonds")]
-    settlement: Option<Date>,
-    /// Or the weekdays after each quote [default: from the accrued interest, or 0]
-    #[arg(long, value_name = "N", conflicts_with = "settlement", help_heading = "Bonds")]
-    settlement_days: Option<u32>,
-    /// The coupons in a year [default: from the accrued interest, or 2]
-    #[arg(long, value_name = "N", help_heading = "Bonds")]
-    frequency: Option<u32>,
-    /// How days are counted [default: from the accrued interest, or actual-actual]
-    #[arg(long, help_heading = "Bonds")]
-    day_count: Option<DayCount>,
-    /// The weekdays before a coupon from which a buyer misses it
-    #[arg(long, value_name = "N", default_value_t = 0, help_heading = "Bonds")]
-    ex_dividend_days: u32,
+use dtsm::data::{Market, Points, QuoteKind, Source};
     /// How errors in price are weighted
     #[arg(long, default_value = "inverse-duration", help_heading = "Bonds")]
     weights: Weights,
@@ -64,7 +47,6 @@ pub(crate) struct Arguments {
     input: Input,
 }
 
-choices!(DayCount for dtsm::DayCount { ActualActual => ActualActual, Actual365 => Actual365, Thirty360 => Thirty360 });
 choices!(Weights for PriceWeights { InverseDuration => InverseDuration, Plain => Plain });
 
 impl Arguments {
@@ -77,8 +59,9 @@ impl Arguments {
             .price_weights(self.weights.into());
         let fitter = maybe(fitter, self.robust.map(|points| points / 1e4), CurveFitter::robust);
         let fitter = if self.decays.is_empty() { fitter } else { fitter.decays(&self.decays) };
+        let sources = self.input.sources()?;
         let market = (!self.input.is_simulated())
-            .then(|| self.input.reader().market(&self.input.sources()?))
+            .then(|| self.input.reader().market(&sources))
             .transpose()?;
         if self.shape.name() == krippner::NAME {
             return krippner::run(&self, global, market);
@@ -95,7 +78,7 @@ impl Arguments {
         let (curves, fits) = match market {
             None => of_yields(self.input.observed()?)?,
             Some(Market::History(quotes)) => of_yields(self.input.zero_yields(&quotes)?)?,
-            Some(Market::Bonds(rows)) => self.of_prices(fitter, rows)?,
+            Some(Market::Bonds(_)) => self.of_prices(fitter, &sources)?,
             Some(Market::Points(points)) if self.panel.is_empty() => {
                 return self
                     .output(global, CurvesRecord::of_curve(&fitter.fit(zero_points(points)?)?));
@@ -118,46 +101,13 @@ impl Arguments {
     fn of_prices(
         &self,
         fitter: CurveFitter,
-        rows: Vec<BondRow>,
+        sources: &[Source],
     ) -> Result<(CurvesRecord, FittedHistory)> {
-        let dates = self.priced(rows)?;
+        let dates = self.bonds.priced(&self.input, sources)?;
         let fits = with_progress("dates", |progress| {
             fitter.progress(progress).fit_price_history(&price_quotes(&dates))
         })?;
         Ok((CurvesRecord::of_bonds(&fits, fits.dates().iter().map(|date| &dates[date])), fits))
-    }
-
-    fn priced(&self, mut rows: Vec<BondRow>) -> Result<BTreeMap<Date, Vec<PricedBond>>> {
-        rows.retain(|row| row.date.is_none_or(|date| self.input.range().contains(&date)));
-        let terms = maybe(BondConventions::default(), self.settlement, BondConventions::settlement)
-            .ex_dividend_days(self.ex_dividend_days);
-        let terms = maybe(
-            maybe(terms, self.settlement_days, BondConventions::settlement_days),
-            self.frequency,
-            BondConventions::frequency,
-        );
-        let terms = maybe(terms, self.day_count, BondConventions::day_count).inferred(&rows);
-        let dates = terms.prices(&rows)?;
-        note(format_args!(
-            "input: {} on {}, {terms}",
-            counted(dates.values().map(Vec::len).sum(), "bond price", "bond prices"),
-            counted(dates.len(), "date", "dates")
-        ));
-        let mut disputed: Vec<&str> = dates
-            .values()
-            .flatten()
-            .filter(|bond| bond.disputed_accrued.is_some())
-            .map(|bond| &bond.name[..])
-            .collect();
-        disputed.sort_unstable();
-        disputed.dedup();
-        if !disputed.is_empty() {
-            let names = disputed.join(", ");
-            warn(format_args!(
-                "the file's accrued interest disagrees with ours for {names}; the difference is taken as an irregular next coupon"
-            ));
-        }
-        Ok(dates)
     }
 }
 

@@ -4,13 +4,13 @@ use dtsm::catalogue::NamedStrategy;
 use dtsm::data::parse_maturities;
 use dtsm::hedge::{HedgeProblem, History, Instrument, Strategy};
 use dtsm::record::HedgeRecord;
-use dtsm::{BondConventions, Date, Panel, Result};
-use dtsm_core::counted;
+use dtsm::{Date, Panel, Result};
 
+use super::bonds::BondFlags;
 use super::hedging::Hedging;
 use crate::input::{Input, source};
 use crate::loaded::Loaded;
-use crate::output::{Output, labelled, note, warn};
+use crate::output::{Output, labelled, warn};
 use crate::values::Fixed;
 use crate::{Global, names, values};
 
@@ -32,14 +32,13 @@ pub(crate) struct Arguments {
     /// [default: every maturity]
     #[arg(long, value_name = "LIST|FILE")]
     instruments: Option<String>,
-    /// The coupons in a year, for a file of bonds that does not say
-    #[arg(long, value_name = "N", default_value_t = 2)]
-    frequency: u32,
     /// The face amounts held now, from which --turnover-cost is charged
     #[arg(long, value_name = "NAME=FACE", value_delimiter = ',', value_parser = values::fixed, requires = "turnover_cost")]
     holdings: Vec<Fixed>,
     #[command(flatten)]
     hedging: Hedging,
+    #[command(flatten)]
+    bonds: BondFlags,
     #[command(flatten)]
     input: Input,
 }
@@ -53,20 +52,7 @@ impl Arguments {
         match parse_maturities(text) {
             Ok(maturities) if !path.is_file() => Instrument::zeros(&maturities),
             Err(error) if text.contains(',') && !path.is_file() => Err(error),
-            _ => {
-                let bonds = self.input.side_reader().bonds(source(path)?)?;
-                let coupons: Vec<String> = bonds
-                    .iter()
-                    .take(8)
-                    .map(|bond| format!("{}%", (1e8 * bond.coupon).round() / 1e6))
-                    .collect();
-                note(format_args!(
-                    "instruments: {}, with coupons such as {}",
-                    counted(bonds.len(), "bond", "bonds"),
-                    coupons.join(", ")
-                ));
-                BondConventions::default().frequency(self.frequency).instruments(&bonds, date)
-            }
+            _ => self.bonds.instruments(&self.input, source(path)?, date),
         }
     }
 

@@ -2,11 +2,16 @@ use dtsm_core::{CashFlows, Error, Result, check};
 
 use super::quotes::{Linear, Quoted};
 
+/// A fit's errors in yield are seldom larger. A price whose rounding alone is worth more has less
+/// to say than its duration suggests.
+const USUAL_YIELD_ERROR: f64 = 1e-3;
+
 /// How much each bond's error in price counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PriceWeights {
     /// Each error is divided by the bond's duration, which nearly minimises errors in yield.
+    /// A [rounded](PriceQuote::rounded_to) price with days to run counts for less.
     #[default]
     InverseDuration,
     /// All count alike, which favours long bonds.
@@ -18,7 +23,13 @@ impl PriceWeights {
     pub fn of(self, quote: &PriceQuote) -> f64 {
         match self {
             Self::InverseDuration => {
-                quote.price / quote.value_on(|_| quote.yield_to_maturity).1.iter().sum::<f64>()
+                let sensitivity: f64 = quote.value_on(|_| quote.yield_to_maturity).1.iter().sum();
+                let weight = quote.price / sensitivity;
+                if quote.tick > 0.0 {
+                    weight.min(USUAL_YIELD_ERROR / (quote.tick / 2.0))
+                } else {
+                    weight
+                }
             }
             Self::Plain => 1.0,
         }
@@ -31,6 +42,7 @@ pub struct PriceQuote {
     cash_flows: CashFlows,
     price: f64,
     yield_to_maturity: f64,
+    tick: f64,
 }
 
 impl PriceQuote {
@@ -49,7 +61,15 @@ impl PriceQuote {
             yield_to_maturity: cash_flows.yield_at_price(dirty_price)?,
             cash_flows,
             price: dirty_price,
+            tick: 0.0,
         })
+    }
+
+    /// Says that the price was rounded to a multiple of `tick`, such as 0.0001 for cents in 100.
+    /// The yield of a bill with days to run is then mostly rounding, and does not bend a curve.
+    #[must_use]
+    pub fn rounded_to(self, tick: f64) -> Self {
+        Self { tick, ..self }
     }
 
     /// The payments.

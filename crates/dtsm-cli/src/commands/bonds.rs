@@ -1,0 +1,157 @@
+//! The flags about lists of bonds, and what is said on reading one.
+
+use std::collections::{BTreeMap, HashSet};
+use std::ops::RangeBounds;
+
+use dtsm::data::{BondList, BondOmission, BondReading, BondRow, LeftOutBond, Reader, Source};
+use dtsm::hedge::Instrument;
+use dtsm::{BondConventions, Date, PricedBond, PricedList, Result};
+use dtsm_core::counted;
+
+use crate::input::{Input, choices, maybe};
+use crate::output::{note, warn};
+
+/// A line names this many bonds, and counts the rest.
+const MOST_NAMED: usize = 60;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct BondFlags {
+    /// The date on which bond prices settle
+    #[arg(long, value_name = "DATE", help_heading = "Bonds")]
+    settlement: Option<Date>,
+    /// Or the weekdays after each quote [default: from the accrued interest, or 0]
+    #[arg(long, value_name = "N", conflicts_with = "settlement", help_heading = "Bonds")]
+    settlement_days: Option<u32>,
+    /// The coupons in a year [default: from the accrued interest, or 2]
+    #[arg(long, value_name = "N", help_heading = "Bonds")]
+    frequency: Option<u32>,
+    /// How days are counted [default: from the accrued interest, or actual-actual]
+    #[arg(long, help_heading = "Bonds")]
+    day_count: Option<DayCount>,
+    /// The weekdays from the ex-dividend date to a coupon [default: from the accrued interest, or 0]
+    #[arg(long, value_name = "N", help_heading = "Bonds")]
+    ex_dividend_days: Option<u32>,
+}
+
+choices!(DayCount for dtsm::DayCount {
+    ActualActual => ActualActual,
+    Actual365 => Actual365,
+    Thirty360 => Thirty360,
+    Thirty360Us => Thirty360Us,
+    Canadian => Canadian,
+});
+
+impl BondFlags {
+    /// The terms that the flags give, and that the accrued interest shows.
+    fn terms(&self, rows: &[BondRow]) -> BondConventions {
+        let terms = maybe(BondConventions::default(), self.settlement, BondConventions::settlement);
+        let terms = maybe(terms, self.settlement_days, BondConventions::settlement_days);
+        let terms = maybe(terms, self.frequency, BondConventions::frequency);
+        let terms = maybe(terms, self.ex_dividend_days, BondConventions::ex_dividend_days);
+        maybe(terms, self.day_count, BondConventions::day_count).inferred(rows)
+    }
+
+    /// The files as one list, whose undated rows take the date of their file's title.
+    fn read(&self, reader: &Reader, sources: &[Source]) -> Result<BondList> {
+        let mut all = BondList::default();
+        for source in sources {
+            let mut list = reader.bond_list(source.clone())?;
+            let date = list.date.filter(|_| self.settlement.is_none());
+            list.bonds.iter_mut().for_each(|row| row.date = row.date.or(date));
+            all.bonds.append(&mut list.bonds);
+            all.left_out.append(&mut list.left_out);
+            list.readings.retain(|reading| !all.readings.contains(reading));
+            all.readings.append(&mut list.readings);
+        }
+        Ok(all)
+    }
+
+    /// The bonds to which curves are fitted, by date.
+    pub(crate) fn priced(
+        &self,
+        input: &Input,
+        sources: &[Source],
+    ) -> Result<BTreeMap<Date, Vec<PricedBond>>> {
+        let mut list = self.read(&input.reader(), sources)?;
+        list.bonds.retain(|row| row.date.is_none_or(|date| input.range().contains(&date)));
+        let terms = self.terms(&list.bonds);
+        let PricedList { dates, left_out, outliers, .. } = terms.priced(&list.bonds)?;
+        note(format_args!(
+            "input: {} on {}, {terms}{}",
+            counted(dates.values().map(Vec::len).sum(), "bond price", "bond prices"),
+            counted(dates.len(), "date", "dates"),
+            readings(&list.readings)
+        ));
+        tell_of(list.left_out.iter().chain(&left_out));
+        if let Some(first) = outliers.first() {
+            warn(format_args!(
+                "the yield is far from its neighbours' for {}; on {} the first has {:.2}% against {:.2}%",
+                named(outliers.iter().map(|bond| &bond.name[..])),
+                first.date,
+                100.0 * first.own,
+                100.0 * first.neighbours
+            ));
+        }
+        let disputed = dates.values().flatten().filter(|bond| bond.disputed_accrued.is_some());
+        let names = named(disputed.map(|bond| &bond.name[..]));
+        if !names.is_empty() {
+            warn(format_args!(
+                "the file's accrued interest disagrees with ours for {names}; the difference is taken as an irregular next coupon"
+            ));
+        }
+        Ok(dates)
+    }
+
+    /// The bonds of a file as the instruments of a hedge on a date.
+    pub(crate) fn instruments(
+        &self,
+        input: &Input,
+        source: Source,
+        today: Date,
+    ) -> Result<Vec<Instrument>> {
+        let mut list = self.read(&input.side_reader(), &[source])?;
+        // Accrued interest without a date is taken to be the hedge's.
+        list.bonds.iter_mut().for_each(|row| row.date = row.date.or(Some(today)));
+        let terms = self.terms(&list.bonds);
+        let (bonds, matured) = BondConventions::outstanding(&list.bonds, today);
+        let percent = |bond: &BondRow| format!("{}%", (1e8 * bond.coupon).round() / 1e6);
+        note(format_args!(
+            "instruments: {}, with coupons such as {}; {}",
+            counted(bonds.len(), "bond", "bonds"),
+            bonds.iter().take(8).map(percent).collect::<Vec<_>>().join(", "),
+            terms.settlement(today)
+        ));
+        tell_of(list.left_out.iter().chain(&matured));
+        terms.instruments(&bonds, today)
+    }
+}
+
+fn readings(readings: &[BondReading]) -> String {
+    readings.iter().fold(String::new(), |text, reading| format!("{text}; {reading}"))
+}
+
+/// Each name once.
+fn named<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let mut seen = HashSet::new();
+    let names: Vec<&str> = names.filter(|&name| seen.insert(name)).collect();
+    match names.split_at_checked(MOST_NAMED) {
+        Some((first, rest @ [_, ..])) => format!("{} and {} more", first.join(", "), rest.len()),
+        _ => names.join(", "),
+    }
+}
+
+/// Counts and names the rows that were left out, on a line for each reason.
+fn tell_of<'a>(rows: impl Iterator<Item = &'a LeftOutBond>) {
+    let mut reasons = BTreeMap::<BondOmission, Vec<&str>>::new();
+    for row in rows {
+        reasons.entry(row.reason).or_default().push(&row.name);
+    }
+    for (reason, names) in reasons {
+        let line = format!("left out {} {reason}: {}", names.len(), named(names.into_iter()));
+        if reason == BondOmission::AbsurdYield {
+            warn(format_args!("{line}; is a rate written in place of a price?"));
+        } else {
+            note(line);
+        }
+    }
+}
