@@ -33,7 +33,10 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "BP", value_parser = values::number)]
     robust: Option<f64>,
     /// Print the fitted zero yields at these maturities, as `data` would
-use dtsm::data::{Market, Points, QuoteKind, Source};
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::span)]
+    panel: Vec<values::Span>,
+    #[command(flatten)]
+    bonds: BondFlags,
     /// How errors in price are weighted
     #[arg(long, default_value = "inverse-duration", help_heading = "Bonds")]
     weights: Weights,
@@ -64,7 +67,7 @@ impl Arguments {
             .then(|| self.input.reader().market(&sources))
             .transpose()?;
         if self.shape.name() == krippner::NAME {
-            return krippner::run(&self, global, market);
+            return krippner::run(&self, global, market, &sources);
         }
         if self.every_bond || !self.fix.is_empty() {
             return Err(Error::invalid_input("--fix and --every-bond are for krippner"));

@@ -1,4 +1,3 @@
-
 use approx::assert_relative_eq;
 
 use super::{Bond, DayCount};
@@ -90,4 +89,41 @@ fn canadian_interest_counts_back_from_the_183rd_day() {
         0.5 - 1.0 / 365.0,
         epsilon = 1e-15
     );
+}
+
+/// The script beside the stored values says where they overrule QuantLib.
+#[test]
+fn seeded_bonds_agree_with_quantlib() {
+    use DayCount::{Actual365, ActualActual, Canadian, Thirty360, Thirty360Us};
+    let lines = include_str!("../../tests/reference/quantlib_bonds.csv").lines().skip(1);
+    let mut faults = Vec::new();
+    for line in lines.clone() {
+        let cells: Vec<&str> = line.split(',').collect();
+        let (today, number) = (date(cells[0]), |at: usize| cells[at].parse::<f64>().unwrap());
+        let day = |at: usize| cells[at].parse().ok().map(|days| today.add_days(days).unwrap());
+        let bond = Bond::new(number(3), day(8).unwrap())
+            .day_count(
+                [ActualActual, Actual365, Thirty360, Thirty360Us, Canadian][number(1) as usize],
+            )
+            .frequency(number(2) as u32)
+            .ex_dividend_days(number(4) as u32)
+            .issued(day(5).unwrap());
+        let bond = day(6).into_iter().fold(bond, Bond::first_coupon);
+        let bond = day(7).into_iter().fold(bond, Bond::penultimate_coupon);
+        let flows = bond.cash_flows(today).unwrap();
+        let ours = [
+            bond.yield_to_maturity(today, number(9)).unwrap(),
+            bond.accrued(today).unwrap(),
+            flows.payments().iter().map(|part| part.amount).sum(),
+            flows.payments().iter().map(|part| part.amount * part.maturity).sum(),
+            bond.street_yield(today, number(9)).unwrap(),
+        ];
+        let agrees =
+            |(at, ours): (usize, &f64)| (ours - number(10 + at)).abs() < 1e-9 * ours.abs().max(1.0);
+        if !ours.iter().enumerate().all(agrees) {
+            faults.push(format!("{line}: {ours:?}"));
+        }
+    }
+    assert_eq!(lines.count(), 3000);
+    assert!(faults.is_empty(), "{} differ:\n{}", faults.len(), faults.join("\n"));
 }

@@ -1,6 +1,6 @@
 //! `curve krippner`, which fits the securities behind the quotes, on all dates at once.
 
-use dtsm::data::Market;
+use dtsm::data::{Market, Source};
 use dtsm::models::{KrippnerCurve, KrippnerFit};
 use dtsm::prelude::*;
 use dtsm::record::CurvesRecord;
@@ -19,8 +19,9 @@ pub(super) fn run(
     arguments: &Arguments,
     global: &Global,
     market: Option<Market>,
+    sources: &[Source],
 ) -> Result<Output> {
-    let fit = fit(arguments, market)?;
+    let fit = fit(arguments, market, sources)?;
     let maturities = crate::values::maturities(&arguments.panel);
     if !maturities.is_empty() {
         let row = |(&date, curve): (&Date, &KrippnerCurve)| {
@@ -39,7 +40,7 @@ pub(super) fn run(
     })
 }
 
-fn fit(arguments: &Arguments, market: Option<Market>) -> Result<KrippnerFit> {
+fn fit(arguments: &Arguments, market: Option<Market>, sources: &[Source]) -> Result<KrippnerFit> {
     if arguments.robust.is_some() {
         return Err(Error::invalid_input("krippner has no --robust form"));
     }
@@ -75,9 +76,8 @@ fn fit(arguments: &Arguments, market: Option<Market>) -> Result<KrippnerFit> {
             }
             estimator.fit_prices(&enough)
         }
-        Some(Market::Bonds(rows)) => {
-            estimator.fit_prices(&super::price_quotes(&arguments.priced(rows)?))
-        }
+        Some(Market::Bonds(_)) => estimator
+            .fit_prices(&super::price_quotes(&arguments.bonds.priced(&arguments.input, sources)?)),
         Some(_) => Err(Error::insufficient_data("krippner needs a history of dated quotes")),
     }
 }
