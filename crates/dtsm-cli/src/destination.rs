@@ -1,5 +1,7 @@
 //! The files that commands write.
 
+use std::fs::File;
+use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -20,16 +22,72 @@ pub(crate) fn end_on_interruption() {
     });
 }
 
+/// What a command can write.
+#[derive(Clone, Copy)]
+pub(crate) enum Kind {
+    Model,
+    Report,
+}
+
+/// The bytes at the head of a page in which a report's mark is sought.
+const HEAD: u64 = 4096;
+/// A report names its generator. Those of version 0.1 are known by their style.
+const REPORT_MARKS: [&str; 2] = [
+    "<meta name=\"generator\" content=\"dtsm\">",
+    "color: #1c2430; background: #fff; max-width: 64rem;",
+];
+
+impl Kind {
+    fn is_of(self, file: File) -> bool {
+        match self {
+            Self::Model => serde_json::from_reader(BufReader::new(file))
+                .is_ok_and(|json: serde_json::Value| json["format"] == "dtsm-model"),
+            Self::Report => {
+                let mut head = Vec::new();
+                let is_read = file.take(HEAD).read_to_end(&mut head).is_ok();
+                let head = String::from_utf8_lossy(&head);
+                is_read
+                    && head.starts_with("<!doctype html>")
+                    && REPORT_MARKS.iter().any(|mark| head.contains(mark))
+            }
+        }
+    }
+
+    /// Refuses to replace a file of another kind. Forgetting the name after --report would
+    /// otherwise cost the first file of yields. An empty file, a pipe or a device has nothing to lose.
+    fn check_replaceable(self, path: &Path) -> Result<()> {
+        let has_content = path.metadata().is_ok_and(|old| old.is_file() && old.len() > 0);
+        if !has_content || File::open(path).is_ok_and(|file| self.is_of(file)) {
+            return Ok(());
+        }
+        let kind = match self {
+            Self::Model => "a saved model",
+            Self::Report => "a report",
+        };
+        Err(refusal(
+            path,
+            &format!(
+                "writing it would replace a file that is not {kind}; give another name, or remove it"
+            ),
+        ))
+    }
+}
+
+fn refusal(path: &Path, cause: &str) -> Error {
+    Error::new(ErrorKind::Io, format!("{}: {cause}", path.display()))
+}
+
 /// Refuses, before any long work, outputs that cannot be written or that would replace another
-/// file of the command.
+/// file of the command, or one of another kind.
 pub(crate) fn check<'a>(
-    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    outputs: &[(Kind, &Option<PathBuf>)],
     inputs: impl IntoIterator<Item = &'a PathBuf>,
 ) -> Result<()> {
     let mut taken: Vec<PathBuf> =
         inputs.into_iter().filter_map(|input| input.canonicalize().ok()).collect();
-    for output in outputs {
-        let refusal = |cause| Error::new(ErrorKind::Io, format!("{}: {cause}", output.display()));
+    for &(kind, output) in outputs {
+        let Some(output) = output else { continue };
+        let refusal = |cause| refusal(output, cause);
         let path = output
             .canonicalize()
             .or_else(|_| std::path::absolute(output))
@@ -43,21 +101,15 @@ pub(crate) fn check<'a>(
         if taken.contains(&path) {
             return Err(refusal("writing it would replace another file of this command"));
         }
-        // Forgetting the name after --report would otherwise cost the first file of yields.
-        let is_table = |kind: &std::ffi::OsStr| {
-            ["csv", "tsv", "xls", "xlsx", "ods"]
-                .iter()
-                .any(|table| kind.eq_ignore_ascii_case(table))
-        };
-        if path.exists() && path.extension().is_some_and(is_table) {
-            return Err(refusal("writing it would replace a table of data"));
-        }
+        kind.check_replaceable(output)?;
         taken.push(path);
     }
     Ok(())
 }
 
-pub(crate) fn write(path: &Path, content: &str) -> Result<()> {
+pub(crate) fn write(kind: Kind, path: &Path, content: &str) -> Result<()> {
+    // A file may have appeared during a long fit.
+    kind.check_replaceable(path)?;
     let _not_interrupted = WRITING.lock();
     dtsm::estimate::write_atomically(path, content.as_bytes())?;
     note(format_args!("wrote {}", path.display()));

@@ -123,6 +123,17 @@ impl Input {
         }
     }
 
+    /// The payments in a file, whose dates count from `today`.
+    pub(crate) fn cash_flows(
+        &self,
+        path: &std::path::Path,
+        today: Option<Date>,
+    ) -> Result<dtsm::CashFlows> {
+        let list = self.side_reader().cash_flow_list(source(path)?, today)?;
+        note(format_args!("cash flows: {list}"));
+        Ok(list.cash_flows)
+    }
+
     pub(crate) fn sources(&self) -> Result<Vec<Source>> {
         self.files.iter().map(|path| source(path)).collect()
     }
@@ -199,4 +210,9 @@ impl Input {
     pub(crate) fn labelled(&self, table: impl std::fmt::Display) -> String {
         crate::output::labelled(self.is_simulated(), table)
     }
+}
+
+/// The end of a line on what was read, if more than titles and headers was left out.
+pub(crate) fn left_out(lines: &dtsm::data::Lines) -> String {
+    if lines.is_complete() { String::new() } else { format!(", {lines}") }
 }

@@ -12,11 +12,17 @@ pub(crate) struct Grid {
     ends: Vec<u32>,
     /// Each row's line in the file, and where its cells end in `ends`.
     rows: Vec<(u32, u32)>,
+    /// The rows that take several lines, each with its last.
+    long_rows: Vec<(usize, usize)>,
     columns: usize,
     transposed: bool,
     /// None in a workbook.
     pub(crate) separator: Option<u8>,
     pub(crate) sheet: Option<String>,
+    /// The lines of a text file, with any empty ones at its end.
+    pub(crate) line_count: usize,
+    /// Whether its first line, which is no row, names the separator.
+    pub(crate) names_separator: bool,
     /// Why this sheet could not be read.
     pub(crate) fault: Option<Error>,
     /// The days by which its workbook's serial dates start later than the usual ones.
@@ -54,6 +60,24 @@ impl Grid {
         self.rows.push((line as u32, self.ends.len() as u32));
         check::at_most("rows", self.rows.len(), limits::ROWS)?;
         check::at_most("cells", self.rows.len().saturating_mul(self.columns), limits::CELLS)
+    }
+
+    /// Notes that the row which began on one line, if it was kept, runs on to another.
+    pub(crate) fn run_on(&mut self, first: usize, last: usize) {
+        if self.rows.last().is_some_and(|row| row.0 as usize == first) {
+            self.long_rows.push((self.rows.len() - 1, last));
+        }
+    }
+
+    /// The lines of a row, as the file has it and not as it may be turned.
+    pub(crate) fn lines(&self, row: usize) -> std::ops::RangeInclusive<usize> {
+        let first = self.rows[row].0 as usize;
+        let long = self.long_rows.binary_search_by_key(&row, |long| long.0);
+        first..=long.map_or(first, |index| self.long_rows[index].1)
+    }
+
+    pub(crate) fn is_transposed(&self) -> bool {
+        self.transposed
     }
 
     /// Swaps rows and columns.

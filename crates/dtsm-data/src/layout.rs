@@ -25,6 +25,7 @@ pub(crate) struct Table {
     pub(crate) marks: units::Marks,
     /// Columns of numbers that were not read.
     pub(crate) ignored: Vec<String>,
+    pub(crate) lines: crate::Lines,
 }
 
 /// The yields at one maturity, by the table's dates.

@@ -17,6 +17,7 @@ mod cell;
 mod grid;
 mod layout;
 pub mod limits;
+mod lines;
 mod quotes;
 mod reader;
 mod selection;
@@ -30,10 +31,12 @@ pub use dtsm_core::{
     Step, TimeSteps, nalgebra,
 };
 pub use layout::units::Units;
+pub use lines::{LineOmission, Lines};
 pub use quotes::{Duplicates, QuoteKind, Quotes};
 pub use reader::Reader;
 pub use reader::bonds::list::{BondList, BondOmission, BondReading, LeftOutBond};
 pub use reader::bonds::row::{BondRow, Price, Redemption};
+pub use reader::cash_flows::CashFlowList;
 pub use reader::market::Market;
 pub use reader::points::Points;
 pub use source::Source;

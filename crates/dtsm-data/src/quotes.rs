@@ -54,6 +54,7 @@ pub struct Quotes {
     rates: Panel,
     kinds: Vec<QuoteKind>,
     pub(crate) notes: Vec<String>,
+    pub(crate) lines: Vec<crate::Lines>,
 }
 
 impl Quotes {
@@ -112,7 +113,17 @@ impl Quotes {
         let rows = dates
             .into_iter()
             .zip(cells.chunks_exact(maturities.len()).map(|row| row.iter().copied()));
-        Ok(Self { rates: Panel::from_rows(&maturities, rows)?, kinds, notes: Vec::new() })
+        Ok(Self {
+            rates: Panel::from_rows(&maturities, rows)?,
+            kinds,
+            notes: Vec::new(),
+            lines: Vec::new(),
+        })
+    }
+
+    /// What became of the lines of each file.
+    pub fn lines(&self) -> &[crate::Lines] {
+        &self.lines
     }
 
     /// The dates that have a quote, ascending.
@@ -155,6 +166,7 @@ impl Quotes {
             kinds: rates.maturities().iter().map(kind).collect(),
             rates,
             notes: self.notes.clone(),
+            lines: self.lines.clone(),
         })
     }
 
@@ -193,6 +205,7 @@ impl fmt::Display for Quotes {
             counted(maturities.len(), "maturity", "maturities"),
             kinds.join(" and ")
         )?;
-        self.notes.iter().try_for_each(|note| write!(f, ", {note}"))
+        self.notes.iter().try_for_each(|note| write!(f, ", {note}"))?;
+        f.write_str(&crate::Lines::remark(&self.lines))
     }
 }

@@ -1,5 +1,5 @@
 pub(crate) mod bonds;
-mod cash_flows;
+pub(crate) mod cash_flows;
 pub(crate) mod market;
 mod panels;
 pub(crate) mod points;

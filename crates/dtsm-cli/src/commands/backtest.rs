@@ -56,7 +56,7 @@ choices!(Loss for hedge::Loss { Squared => Squared, Absolute => Absolute });
 impl Arguments {
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
         destination::check(
-            &self.report,
+            &[(destination::Kind::Report, &self.report)],
             self.input.files.iter().chain(&self.cash_flows).chain(&self.target_curve),
         )?;
         let (backtest, panel) = (self.backtest()?.seed(global.seed), self.input.observed()?);
@@ -79,7 +79,11 @@ impl Arguments {
         record.simulated = self.input.is_simulated();
         record.warnings.iter().for_each(warn);
         if let Some(path) = &self.report {
-            destination::write(path, &dtsm::report::backtest_page(&record, &self.input.origin())?)?;
+            destination::write(
+                destination::Kind::Report,
+                path,
+                &dtsm::report::backtest_page(&record, &self.input.origin())?,
+            )?;
         }
         global.output(&record, || self.input.labelled(&report))
     }
@@ -87,7 +91,7 @@ impl Arguments {
     fn backtest(&self) -> Result<Backtest> {
         let Self { hedging, input, .. } = self;
         let target = match &self.cash_flows {
-            Some(path) => Target::cash_flows(input.side_reader().cash_flows(source(path)?, None)?),
+            Some(path) => Target::cash_flows(input.cash_flows(path, None)?),
             None => self.target.clone().unwrap_or_default(),
         };
         let mut backtest = Backtest::new(target)

@@ -122,8 +122,12 @@ fn price_quotes(dates: &BTreeMap<Date, Vec<PricedBond>>) -> Vec<(Date, Vec<Price
 }
 
 fn zero_points(points: Points) -> Result<Vec<YieldQuote>> {
-    let Points { maturities, mut rates, weights, kind, units, .. } = points;
-    note(format_args!("input: {} points, {kind}, in {units}", rates.len()));
+    let Points { maturities, mut rates, weights, kind, units, lines, .. } = points;
+    note(format_args!(
+        "input: {} points, {kind}, in {units}{}",
+        rates.len(),
+        crate::input::left_out(&lines)
+    ));
     if kind != QuoteKind::Zero {
         let zeros =
             dtsm::curves::ParCurve::new(maturities.iter().copied().zip(rates))?.bootstrap()?;

@@ -54,15 +54,22 @@ impl Arguments {
         if let Some(path) = &self.save {
             let mark = self.input.is_simulated().then_some(SIMULATED);
             let saved = mark.into_iter().fold(fit.saved()?, |saved, mark| saved.with_option(mark));
-            destination::write(path, &saved.to_json())?;
+            destination::write(destination::Kind::Model, path, &saved.to_json())?;
         }
         self.report.iter().try_for_each(|path| {
-            destination::write(path, &dtsm::report::fit_page(fit, &self.input.origin())?)
+            destination::write(
+                destination::Kind::Report,
+                path,
+                &dtsm::report::fit_page(fit, &self.input.origin())?,
+            )
         })
     }
 
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
-        destination::check(self.save.iter().chain(&self.report), &self.input.files)?;
+        destination::check(
+            &[(destination::Kind::Model, &self.save), (destination::Kind::Report, &self.report)],
+            &self.input.files,
+        )?;
         let fit = self.fit(global.seed)?;
         let mut record = FitRecord::new(&fit)?;
         record.simulated = self.input.is_simulated();

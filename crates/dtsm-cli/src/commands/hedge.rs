@@ -57,10 +57,7 @@ impl Arguments {
     }
 
     fn problem(&self, panel: &Panel, history: &History) -> Result<HedgeProblem> {
-        let target = self
-            .input
-            .side_reader()
-            .cash_flows(source(&self.cash_flows)?, Some(panel.last_date()))?;
+        let target = self.input.cash_flows(&self.cash_flows, Some(panel.last_date()))?;
         let constraints = self
             .holdings
             .iter()

@@ -52,11 +52,29 @@ fn an_output_never_replaces_an_input_and_a_failed_fit_leaves_the_old_file() {
     let folder = with_yields();
     folder.assert_fails("fit dns yields.csv --save ./yields.csv", 1, "would replace");
     folder.assert_fails("fit dns yields.csv --report nowhere/page.html", 1, "does not exist");
-    folder.assert_fails("fit dns --report flows.csv yields.csv", 1, "a table of data");
+    folder.assert_fails("fit dns --report flows.csv yields.csv", 1, "not a report");
     folder.json("fit dns yields.csv --save model.json");
     let old = read(&folder, "model.json");
     folder.assert_fails("fit dns yields.csv --maturities 1y --save model.json", 1, "too few");
     assert_eq!(read(&folder, "model.json"), old);
+}
+
+#[test]
+fn an_output_replaces_only_a_file_of_its_own_kind() {
+    let folder = with_yields();
+    let both = "fit dns yields.csv --save model --report page";
+    folder.json(both);
+    folder.json(both);
+    folder.assert_fails("fit dns yields.csv --save page", 1, "not a saved model");
+    folder.assert_fails("fit dns yields.csv --report model", 1, "not a report");
+    for (name, text) in
+        [("own.json", r#"{"format": "mine"}"#), ("own.html", "<!doctype html>\n<p>Mine")]
+    {
+        std::fs::write(folder.0.path().join(name), text).unwrap();
+        folder.assert_fails(&format!("fit dns yields.csv --save {name}"), 1, "would replace");
+        folder.assert_fails(&format!("fit dns yields.csv --report {name}"), 1, "would replace");
+        assert_eq!(read(&folder, name), text);
+    }
 }
 
 #[test]

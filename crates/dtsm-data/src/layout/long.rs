@@ -93,5 +93,6 @@ pub(crate) fn read(
         series[place] = Some(value);
         check::at_most("cells", table.dates.len() * table.series.len(), crate::limits::CELLS)?;
     }
+    table.lines = crate::Lines::of(grid, *key, rows, |at| is_number(grid.cell(rows[at], values)));
     Ok(table)
 }

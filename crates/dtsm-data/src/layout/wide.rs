@@ -112,5 +112,7 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
         table.series.push(Series { maturity, kind, values });
     }
     table.dates = date::Calendar::new(reader.date_order).column(grid, rows, *key)?;
+    let has_value = |at: usize| table.series.iter().any(|series| series.values[at].is_some());
+    table.lines = crate::Lines::of(grid, *key, rows, has_value);
     Ok(table)
 }

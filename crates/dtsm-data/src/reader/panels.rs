@@ -65,6 +65,7 @@ impl Reader {
         let mut quotes = Quotes::join(&tables, self.duplicates)
             .map_err(|error| error.context(names.join(", ")))?;
         quotes.notes = notes;
+        quotes.lines = tables.into_iter().map(|table| table.lines).collect();
         Ok(quotes)
     }
 

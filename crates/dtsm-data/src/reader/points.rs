@@ -23,6 +23,8 @@ pub struct Points {
     pub kind: QuoteKind,
     /// The units in which the file gave them.
     pub units: Units,
+    /// What became of each line of the file.
+    pub lines: crate::Lines,
 }
 
 impl Reader {
@@ -98,6 +100,8 @@ impl Reader {
             _ => kind::implied(&context, std::iter::empty()),
         };
         let rates = rates.into_iter().map(|rate| units.to_decimal(rate)).collect();
-        Ok(Points { maturities, rates, weights: weighted.map(|_| weights), kind, units })
+        let lines =
+            crate::Lines::of(grid, key, &rows, |at| layout::is_number(grid.cell(rows[at], column)));
+        Ok(Points { lines, maturities, rates, weights: weighted.map(|_| weights), kind, units })
     }
 }

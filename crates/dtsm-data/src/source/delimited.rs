@@ -9,9 +9,17 @@ const SAMPLE: usize = 1 << 15;
 
 /// Splits text into cells, at whichever separator leaves the most of it readable.
 pub(super) fn split(text: &str) -> Result<Grid> {
+    let mut grid = split_at_best(text)?;
+    grid.line_count = line_ends(text.as_bytes()) + usize::from(!text.ends_with(['\r', '\n']));
+    Ok(grid)
+}
+
+fn split_at_best(text: &str) -> Result<Grid> {
     let hint = text.trim_start_matches('"').as_bytes();
     if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator @ ..0x80, ..] = *hint {
-        return split_at(&text[text.find(['\r', '\n']).unwrap_or(text.len())..], separator);
+        let mut grid = split_at(&text[text.find(['\r', '\n']).unwrap_or(text.len())..], separator)?;
+        grid.names_separator = true;
+        return Ok(grid);
     }
     let mut head = text;
     for size in [SAMPLE / 8, 2 * SAMPLE] {
@@ -66,7 +74,8 @@ fn split_at(text: &str, separator: u8) -> Result<Grid> {
         // A quotation mark that is not closed on its line would swallow the rows after it.
         let has_lines = |text: &str| text.bytes().any(|byte| matches!(byte, b'\r' | b'\n'));
         let swallows = |cell: &str| has_lines(cell) && holds_a_row(cell, &[separator.into()]);
-        if has_lines(record.as_slice()) && record.iter().any(swallows) {
+        let is_long = has_lines(record.as_slice());
+        if is_long && record.iter().any(swallows) {
             return Err(Error::invalid_input(format!(
                 "line {line}: a quotation mark is not closed"
             )));
@@ -75,11 +84,20 @@ fn split_at(text: &str, separator: u8) -> Result<Grid> {
             line,
             record.iter().map(|cell| cell.trim().trim_start_matches('=').trim_matches('"')),
         )?;
+        if is_long {
+            let written = &text.as_bytes()[start..reader.position().byte() as usize];
+            grid.run_on(line, line + line_ends(written.trim_ascii_end()));
+        }
     }
     Ok(grid)
 }
 
 fn line_ends(bytes: &[u8]) -> usize {
     let count = |end: u8| bytes.iter().filter(|&&byte| byte == end).count();
-    count(b'\n').max(count(b'\r'))
+    let pairs = || bytes.windows(2).filter(|pair| pair == b"\r\n").count();
+    match (count(b'\n'), count(b'\r')) {
+        (feeds, 0) => feeds,
+        (1, 1) if bytes.ends_with(b"\r\n") => 1,
+        (feeds, returns) => feeds + returns - pairs(),
+    }
 }

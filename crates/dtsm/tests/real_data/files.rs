@@ -52,3 +52,28 @@ fn known_cells() {
     let fama_bliss = crate::nelson_siegel::fama_bliss();
     assert_eq!((fama_bliss.dates()[1], fama_bliss.get(1, 15)), (date("1987-02-27"), Some(0.0699)));
 }
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn a_pension_fund_s_columns_of_payments_are_listed_and_selected() {
+    let (path, today) = (file("liabilities/uss-2017.csv"), crate::date("2017-03-31"));
+    let choices = Reader::new().cash_flows(&path, Some(today)).unwrap_err().to_string();
+    assert!(
+        choices.contains("accrued at 31 March 2017") && choices.contains("2017/18"),
+        "{choices}"
+    );
+
+    let text = std::fs::read_to_string(&path).unwrap();
+    for (column, label) in [(1, "31 March 2017"), (2, "2017/18")] {
+        let list = Reader::new().select(label).cash_flow_list(&path, Some(today)).unwrap();
+        assert_eq!((list.lines.read(), list.lines.is_complete()), (text.lines().count() - 1, true));
+        let written = text.lines().skip(1).map(|line| line.split(',').nth(column).unwrap());
+        for (year, amount) in (1..).zip(written) {
+            let due =
+                |payment: &&dtsm::data::Payment| (payment.maturity - f64::from(year)).abs() < 0.01;
+            let paid: f64 =
+                list.cash_flows.payments().iter().filter(due).map(|due| due.amount).sum();
+            assert_eq!(paid, amount.parse::<f64>().unwrap(), "year {year}");
+        }
+    }
+}
