@@ -56,6 +56,9 @@ impl BondFlags {
         let mut all = BondList::default();
         for source in sources {
             let mut list = reader.bond_list(source.clone())?;
+            if !list.lines.is_complete() {
+                note(format_args!("bonds: {}", list.lines));
+            }
             let date = list.date.filter(|_| self.settlement.is_none());
             list.bonds.iter_mut().for_each(|row| row.date = row.date.or(date));
             all.bonds.append(&mut list.bonds);

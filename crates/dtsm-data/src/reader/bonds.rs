@@ -102,6 +102,8 @@ impl Reader {
             let (reason, face) = (reason?, faces.held(row, meaning, 100.0).ok().flatten());
             Some(LeftOutBond { name: terms.name(row), reason, face })
         });
-        Ok(BondList { left_out: left_out.collect(), ..draft.list })
+        let listed: Vec<usize> = sorted.iter().map(|row| row.0).collect();
+        let lines = crate::Lines::of(grid, due, &listed, |_| true);
+        Ok(BondList { left_out: left_out.collect(), lines, ..draft.list })
     }
 }

@@ -18,6 +18,8 @@ pub struct BondList {
     pub readings: Vec<BondReading>,
     /// The date that a title gives to the whole list.
     pub date: Option<Date>,
+    /// What became of each line. Those of `left_out` count as read.
+    pub lines: crate::Lines,
 }
 
 /// A row of a list of bonds that is not used.
