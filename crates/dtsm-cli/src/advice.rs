@@ -13,7 +13,7 @@ pub(crate) fn advised(error: &Error) -> String {
 fn advice(error: &Error) -> Option<&'static str> {
     Some(match error.setting()? {
         Setting::Units => "give --units percent, decimal or bp",
-        Setting::QuoteKind => "give --quotes zero or par",
+        Setting::QuoteKind => "give --quotes zero, par, deposit, discount-rate or discount-factor",
         Setting::Columns if error.kind() == ErrorKind::Ambiguous => "give --columns",
         Setting::Columns => "give them with --columns, such as 3m,1y,10y",
         Setting::DateOrder => "give --date-order dmy or mdy",

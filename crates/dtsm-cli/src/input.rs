@@ -35,9 +35,15 @@ pub(crate) struct Input {
     /// The units of the rates [default: detected]
     #[arg(long)]
     units: Option<Units>,
-    /// Take the rates as zero yields, or bootstrap them as par yields [default: detected]
+    /// What the numbers are; zero takes them as they stand [default: detected]
     #[arg(long)]
     quotes: Option<Kind>,
+    /// The compounding of zero yields [default: as the file says, else continuous]
+    #[arg(long)]
+    compounding: Option<Compounding>,
+    /// The coupons a year of par yields [default: as the file says, else 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=12))]
+    par_frequency: Option<u32>,
     /// The order of day and month in dates such as 03/04/2024 [default: detected]
     #[arg(long, value_name = "ORDER")]
     date_order: Option<DateOrder>,
@@ -72,7 +78,14 @@ pub(crate) use choices;
 
 choices!(Every for Sampling { Day => Every, Week => Weekly, Month => Monthly });
 choices!(Units for data::Units { Percent => Percent, Decimal => Decimal, Bp => BasisPoints });
-choices!(Kind for QuoteKind { Zero => Zero, Par => Par });
+choices!(Kind for QuoteKind {
+    Zero => Zero, Par => Par, Deposit => MoneyMarket, DiscountRate => Discount,
+    DiscountFactor => DiscountFactor,
+});
+choices!(Compounding for dtsm::Compounding {
+    Continuous => Continuous, Annual => Annual, Semiannual => Semiannual, Quarterly => Quarterly,
+    Monthly => Monthly, Simple => Simple,
+});
 choices!(DateOrder for data::DateOrder { Dmy => DayFirst, Mdy => MonthFirst });
 choices!(DecimalMark for data::DecimalMark { Point => Point, Comma => Comma });
 choices!(Duplicates for data::Duplicates { First => First, Last => Last });
@@ -115,6 +128,8 @@ impl Input {
             self.quotes,
             Reader::quote_kind,
         );
+        let reader = maybe(reader, self.compounding, Reader::compounding);
+        let reader = maybe(reader, self.par_frequency, Reader::par_frequency);
         let reader = self.sheet.iter().fold(reader, Reader::sheet);
         if self.columns.is_empty() {
             reader
@@ -155,8 +170,14 @@ impl Input {
     }
 
     pub(crate) fn zero_yields(&self, quotes: &Quotes) -> Result<Panel> {
-        let action =
-            if quotes.as_zero_yields().is_ok() { "" } else { "; bootstrapped to zero yields" };
+        let has = |kind| quotes.kinds().contains(&kind);
+        let action = if has(QuoteKind::Par) || has(QuoteKind::OtherPar) {
+            "; bootstrapped to zero yields"
+        } else if quotes.kinds().iter().any(|&kind| kind != QuoteKind::Zero) {
+            "; converted to continuously compounded zero yields"
+        } else {
+            ""
+        };
         note(format_args!("input: {quotes}{action}"));
         self.select(dtsm::zero_yields(&quotes.between(self.range())?)?)
     }

@@ -1,12 +1,9 @@
-use dtsm_core::{Curve, Error, Result, check};
-
-/// The longest maturity that is quoted as a bill, with room for 26 weeks and 183 days.
-const LONGEST_BILL: f64 = 0.505;
+use dtsm_core::{Convention, Curve, Error, RateQuote, Result};
 
 /// Par yields on one date. They are not zero yields, and become a [`Curve`] by bootstrapping.
 ///
 /// Maturities up to six months are bills at simple interest. Longer ones are bonds with
-/// half-yearly coupons that are worth their face value.
+/// half-yearly coupons that are worth their face value. For other conventions, use [`bootstrap`].
 ///
 /// ```
 /// let zeros = dtsm_curves::ParCurve::new([(0.5, 0.04), (10.0, 0.04)])?.bootstrap()?;
@@ -32,31 +29,54 @@ impl ParCurve {
     /// If the quotes [look like percent](Curve::looks_like_percent), or no positive price of the
     /// last payment can reprice one.
     pub fn bootstrap(&self) -> Result<Curve> {
-        if self.0.looks_like_percent() {
-            return Err(Error::invalid_input(format!(
-                "the par yields {:?} look like percent; give decimals, such as 0.04 for 4%",
-                self.0.yields()
-            )));
-        }
-        let mut zeros: Vec<(f64, f64)> = Vec::with_capacity(self.0.maturities().len());
-        for (&maturity, &rate) in self.0.maturities().iter().zip(self.0.yields()) {
-            let zero = match maturity {
-                0.0 => rate,
-                ..LONGEST_BILL => (rate * maturity).ln_1p() / maturity,
-                _ => bond_zero(&zeros, maturity, rate),
-            };
-            check::finite("a yield", [&zero]).map_err(|_| {
-                let quote = format!("the par yield of {rate} at {maturity} years");
-                Error::invalid_input(format!("no zero yield reprices {quote}"))
-            })?;
-            zeros.push((maturity, zero));
-        }
-        Curve::new(zeros)
+        let points = self.0.maturities().iter().zip(self.0.yields());
+        let quotes =
+            points.map(|(&maturity, &rate)| RateQuote::new(maturity, rate, Convention::Par(2)));
+        bootstrap(quotes.collect::<Result<Vec<_>>>()?)
     }
 }
 
-/// The zero yield at `maturity` that prices a bond at par, given the shorter `zeros`; or NaN.
-fn bond_zero(zeros: &[(f64, f64)], maturity: f64, coupon: f64) -> f64 {
+/// The zero yields that, interpolated linearly, reprice quotes of any conventions in any order.
+///
+/// ```
+/// use dtsm_curves::{Convention, RateQuote, bootstrap};
+///
+/// let swap = |years| RateQuote::new(years, 0.04, Convention::Par(1));
+/// let zeros = bootstrap([swap(1.0)?, swap(10.0)?])?;
+/// assert!((zeros.yield_at(10.0)? - 1.04_f64.ln()).abs() < 1e-14);
+/// # Ok::<(), dtsm_curves::Error>(())
+/// ```
+///
+/// # Errors
+/// If there is no quote, a maturity is repeated, par yields
+/// [look like percent](Curve::looks_like_percent), or no positive price can reprice a quote.
+pub fn bootstrap(quotes: impl IntoIterator<Item = RateQuote>) -> Result<Curve> {
+    let mut quotes: Vec<RateQuote> = quotes.into_iter().collect();
+    quotes.sort_by(|a, b| a.maturity().total_cmp(&b.maturity()));
+    let par = quotes.iter().filter(|quote| matches!(quote.convention(), Convention::Par(_)));
+    if par.clone().next().is_some() {
+        let par = Curve::new(par.map(|quote| (quote.maturity(), quote.value())))?;
+        if par.looks_like_percent() {
+            return Err(Error::invalid_input(format!(
+                "the par yields {:?} look like percent; give decimals, such as 0.04 for 4%",
+                par.yields()
+            )));
+        }
+    }
+    let mut zeros: Vec<(f64, f64)> = Vec::with_capacity(quotes.len());
+    for quote in &quotes {
+        let zero = quote.zero_yield()?.unwrap_or_else(|| bond_zero(&zeros, quote));
+        if !zero.is_finite() {
+            return Err(Error::invalid_input(format!("no zero yield reprices {quote}")));
+        }
+        zeros.push((quote.maturity(), zero));
+    }
+    Curve::new(zeros)
+}
+
+/// The zero yield at its maturity that prices a bond at par, given the shorter `zeros`; or NaN.
+fn bond_zero(zeros: &[(f64, f64)], bond: &RateQuote) -> f64 {
+    let maturity = bond.maturity();
     // A payment's yield is `known + share · unknown`.
     let split = |time: f64| match (zeros.partition_point(|zero| zero.0 < time), zeros) {
         (_, []) => (0.0, 1.0),
@@ -72,10 +92,9 @@ fn bond_zero(zeros: &[(f64, f64)], maturity: f64, coupon: f64) -> f64 {
         }
     };
     let (mut settled, mut open) = (0.0, Vec::new());
-    for periods in 0..(2.0 * maturity - 1e-9).ceil() as usize {
-        let time = maturity - 0.5 * periods as f64;
+    for (time, coupon) in bond.coupons() {
         let (known, share) = split(time);
-        let amount = coupon * time.min(0.5) + if periods == 0 { 1.0 } else { 0.0 };
+        let amount = coupon + if time == maturity { 1.0 } else { 0.0 };
         let value = amount * (-time * known).exp();
         if share == 0.0 {
             settled += value;
@@ -84,7 +103,7 @@ fn bond_zero(zeros: &[(f64, f64)], maturity: f64, coupon: f64) -> f64 {
         }
     }
     // Newton's method on the logarithm of the price, which is nearly linear in the yield.
-    let mut zero = coupon;
+    let mut zero = bond.value();
     for _ in 0..50 {
         let (mut price, mut slope) = (0.0, 0.0);
         for &(value, exposure) in &open {
@@ -104,14 +123,43 @@ fn bond_zero(zeros: &[(f64, f64)], maturity: f64, coupon: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use dtsm_core::CashFlows;
+    use dtsm_core::{CashFlows, Compounding};
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
     use super::*;
 
+    fn convention() -> impl Strategy<Value = Convention> {
+        use Compounding::*;
+        let zero =
+            [Continuous, Annual, Semiannual, Quarterly, Monthly, Simple].map(Convention::Zero);
+        let others = [Convention::Deposit, Convention::DiscountRate, Convention::DiscountFactor];
+        prop::sample::select([&zero[..], &[1, 2, 4, 12].map(Convention::Par), &others].concat())
+    }
+
     proptest! {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn a_curve_survives_any_mix_of_conventions(
+            level in -0.01..0.12f64,
+            points in prop::collection::vec((0.01..3.0f64, -0.002..0.002f64, convention()), 1..10),
+        ) {
+            let mut maturity = 0.0;
+            let curve = Curve::new(points.iter().map(|&(gap, bump, _)| {
+                maturity += gap;
+                (maturity, level + bump)
+            }))?;
+            let mut quotes = Vec::new();
+            for (&maturity, point) in curve.maturities().iter().zip(&points).rev() {
+                let quote = RateQuote::on_curve(maturity, &curve, point.2)?;
+                prop_assert!((quote.security()?.present_value(&curve)? - 1.0).abs() < 1e-12);
+                quotes.push(quote);
+            }
+            for (found, zero) in bootstrap(quotes)?.yields().iter().zip(curve.yields()) {
+                prop_assert!((found - zero).abs() < 1e-11);
+            }
+        }
 
         #[test]
         fn zeros_reprice_their_par_bonds(

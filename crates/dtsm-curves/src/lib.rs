@@ -19,10 +19,11 @@ mod shapes;
 pub use adjustment::yield_adjustment;
 pub use affine::AffinePricing;
 pub use blocks::Blocks;
-pub use bootstrap::ParCurve;
+pub use bootstrap::{ParCurve, bootstrap};
 pub use dtsm_core::{
-    CashFlows, Curve, Dynamics, Error, ErrorKind, ExpPoly, ForwardBasis, Loadings, Parameter,
-    Payment, Result, Scalar, Sde, Setting, Start, StateSpace, Term, Var, nalgebra, unpack,
+    CashFlows, Compounding, Convention, Curve, Dynamics, Error, ErrorKind, ExpPoly, ForwardBasis,
+    Loadings, Parameter, Payment, RateQuote, Result, Scalar, Sde, Setting, Start, StateSpace, Term,
+    Var, nalgebra, unpack,
 };
 pub use parametric::ParametricCurve;
 pub use rep::Rep;

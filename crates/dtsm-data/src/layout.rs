@@ -1,18 +1,22 @@
 //! Where in a table its data lie, and what its rows and columns are.
 
+pub(crate) mod curves;
 pub(crate) mod header;
 pub(crate) mod kind;
+pub(crate) mod labelled;
 pub(crate) mod list;
 pub(crate) mod long;
+pub(crate) mod named_date;
 pub(crate) mod rows;
 pub(crate) mod units;
+pub(crate) mod vocabulary;
 pub(crate) mod wide;
 
-use dtsm_core::{Date, Result, Setting};
+use dtsm_core::{Date, Result};
 
-use crate::QuoteKind;
 use crate::cell::{date, number};
 use crate::grid::Grid;
+use crate::reading::Reading;
 pub(crate) use rows::{check_widths, context, data_rows};
 
 /// The yields of one table, still in its own units.
@@ -20,10 +24,10 @@ pub(crate) use rows::{check_widths, context, data_rows};
 pub(crate) struct Table {
     pub(crate) dates: Vec<Date>,
     pub(crate) series: Vec<Series>,
-    /// The text around the yields, which may give their units.
-    pub(crate) context: String,
-    pub(crate) marks: units::Marks,
-    /// Columns of numbers that were not read.
+    pub(crate) clues: units::Clues,
+    /// Whether some label has the text of the selection.
+    pub(crate) selected: bool,
+    /// The series that were not read.
     pub(crate) ignored: Vec<String>,
     pub(crate) lines: crate::Lines,
 }
@@ -32,7 +36,7 @@ pub(crate) struct Table {
 #[derive(Clone, Debug)]
 pub(crate) struct Series {
     pub(crate) maturity: f64,
-    pub(crate) kind: QuoteKind,
+    pub(crate) reading: Reading,
     pub(crate) values: Vec<Option<f64>>,
 }
 
@@ -107,9 +111,4 @@ pub(crate) fn rate(
 pub(crate) fn required(grid: &Grid, row: usize, column: usize) -> Result<f64> {
     rate(grid, row, column, &mut units::Marks::default())?
         .ok_or_else(|| grid.error(row, column, "is not a number"))
-}
-
-pub(crate) fn not_yields(label: &str) -> dtsm_core::Error {
-    crate::ambiguous(format!("{label:?} does not look like zero or par yields"))
-        .settled_by(Setting::QuoteKind)
 }

@@ -20,6 +20,7 @@ pub mod limits;
 mod lines;
 mod quotes;
 mod reader;
+mod reading;
 mod selection;
 mod source;
 
@@ -27,18 +28,19 @@ pub use cell::date::DateOrder;
 pub use cell::maturity::{parse_maturities, parse_maturity};
 pub use cell::number::DecimalMark;
 pub use dtsm_core::{
-    CashFlows, Curve, Date, Error, ErrorKind, Frequency, Panel, Payment, Result, Sampling, Setting,
-    Step, TimeSteps, nalgebra,
+    CashFlows, Compounding, Convention, Curve, Date, Error, ErrorKind, Frequency, Panel, Payment,
+    Result, Sampling, Setting, Step, TimeSteps, nalgebra,
 };
 pub use layout::units::Units;
 pub use lines::{LineOmission, Lines};
-pub use quotes::{Duplicates, QuoteKind, Quotes};
+pub use quotes::{Duplicates, Quotes};
 pub use reader::Reader;
 pub use reader::bonds::list::{BondList, BondOmission, BondReading, LeftOutBond};
 pub use reader::bonds::row::{BondRow, Price, Redemption};
 pub use reader::cash_flows::CashFlowList;
 pub use reader::market::Market;
 pub use reader::points::Points;
+pub use reading::QuoteKind;
 pub use source::Source;
 
 fn ambiguous(message: impl Into<String>) -> dtsm_core::Error {

@@ -1,36 +1,14 @@
 use std::fmt;
 use std::ops::RangeBounds;
 
-use dtsm_core::{Date, Error, Panel, Result, Sampling, Setting, check, counted, maturity_label};
+use dtsm_core::{
+    Compounding, Convention, Date, Error, Panel, RateQuote, Result, Sampling, Setting, check,
+    counted, maturity_label,
+};
 
 use crate::ambiguous;
 use crate::layout::Table;
-
-/// The convention in which a rate is quoted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
-pub enum QuoteKind {
-    /// A continuously compounded zero-coupon yield.
-    Zero,
-    /// A par yield: simple interest to six months, and half-yearly coupons beyond.
-    Par,
-    /// Simple interest on a deposit, at actual/360.
-    MoneyMarket,
-    /// The discount on a bill, at actual/360.
-    Discount,
-}
-
-impl fmt::Display for QuoteKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Zero => "zero yields",
-            Self::Par => "par yields",
-            Self::MoneyMarket => "money-market rates",
-            Self::Discount => "discount rates",
-        })
-    }
-}
+use crate::reading::{QuoteKind, Reading, described};
 
 /// What to do with two different values for one date and maturity.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,6 +31,9 @@ pub struct Quotes {
     /// Not zero yields, unless every kind says so.
     rates: Panel,
     kinds: Vec<QuoteKind>,
+    conventions: Vec<Convention>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) readings: Vec<Reading>,
     pub(crate) notes: Vec<String>,
     pub(crate) lines: Vec<crate::Lines>,
 }
@@ -68,16 +49,19 @@ impl Quotes {
             .iter()
             .flat_map(|table| &table.series)
             .filter(|series| series.values.iter().any(Option::is_some));
-        let mut columns: Vec<(f64, QuoteKind)> =
-            quoted.map(|series| (series.maturity, series.kind)).collect();
+        let mut columns: Vec<(f64, Reading)> =
+            quoted.map(|series| (series.maturity, series.reading)).collect();
         columns.sort_by(|a, b| a.0.total_cmp(&b.0));
-        columns.dedup();
+        columns.dedup_by_key(|(maturity, reading)| (*maturity, reading.convention));
         check::at_least("yields", columns.len(), 1)?;
         check::at_most("cells", dates.len().saturating_mul(columns.len()), crate::limits::CELLS)?;
-        let (maturities, kinds): (Vec<f64>, Vec<QuoteKind>) = columns.into_iter().unzip();
+        let (maturities, readings): (Vec<f64>, Vec<Reading>) = columns.into_iter().unzip();
         let clash = maturities.windows(2).any(|pair| pair[0] == pair[1]);
-        if clash || kinds.contains(&QuoteKind::Zero) && kinds.contains(&QuoteKind::Par) {
-            return Err(ambiguous("the files mix zero yields with other quotes")
+        // Simple yields are those of bills, which belong in a par curve.
+        let is_zero = |own: &Reading| matches!(own.convention, Convention::Zero(way) if way != Compounding::Simple);
+        let is_par = |own: &Reading| matches!(own.convention, Convention::Par(_));
+        if clash || readings.iter().any(is_zero) && readings.iter().any(is_par) {
+            return Err(ambiguous(format!("the files mix {}", described(&readings)))
                 .settled_by(Setting::QuoteKind));
         }
 
@@ -113,12 +97,13 @@ impl Quotes {
         let rows = dates
             .into_iter()
             .zip(cells.chunks_exact(maturities.len()).map(|row| row.iter().copied()));
-        Ok(Self {
-            rates: Panel::from_rows(&maturities, rows)?,
-            kinds,
-            notes: Vec::new(),
-            lines: Vec::new(),
-        })
+        Ok(Self::new(Panel::from_rows(&maturities, rows)?, readings, Vec::new()))
+    }
+
+    fn new(rates: Panel, readings: Vec<Reading>, notes: Vec<String>) -> Self {
+        let conventions: Vec<Convention> = readings.iter().map(|own| own.convention).collect();
+        let kinds = conventions.iter().copied().map(QuoteKind::of).collect();
+        Self { rates, kinds, conventions, readings, notes, lines: Vec::new() }
     }
 
     /// What became of the lines of each file.
@@ -137,6 +122,11 @@ impl Quotes {
     }
 
     /// The convention of each maturity.
+    pub fn conventions(&self) -> &[Convention] {
+        &self.conventions
+    }
+
+    /// The class of each maturity's convention.
     pub fn kinds(&self) -> &[QuoteKind] {
         &self.kinds
     }
@@ -160,14 +150,10 @@ impl Quotes {
     /// If one is not among the quotes.
     pub fn select(&self, maturities: &[f64]) -> Result<Self> {
         let rates = self.rates.select(maturities)?;
-        let kind =
-            |&kept: &f64| self.kinds[self.maturities().partition_point(|&known| known < kept)];
-        Ok(Self {
-            kinds: rates.maturities().iter().map(kind).collect(),
-            rates,
-            notes: self.notes.clone(),
-            lines: self.lines.clone(),
-        })
+        let reading =
+            |&kept: &f64| self.readings[self.maturities().partition_point(|&known| known < kept)];
+        let readings = rates.maturities().iter().map(reading).collect();
+        Ok(Self { lines: self.lines.clone(), ..Self::new(rates, readings, self.notes.clone()) })
     }
 
     /// The quotes on the dates that a sampling picks.
@@ -176,25 +162,45 @@ impl Quotes {
         Self { rates: sampling.apply(&self.rates), ..self.clone() }
     }
 
-    /// The quotes as a panel, if they are zero yields already.
+    /// The quotes as continuously compounded zero yields, if they are zero yields of any
+    /// compounding or discount factors.
     ///
     /// # Errors
-    /// If they are of another kind, and must be bootstrapped.
+    /// If they are of another kind, and must be bootstrapped, or one gives no positive price.
     pub fn as_zero_yields(&self) -> Result<Panel> {
-        match self.kinds.iter().find(|&&kind| kind != QuoteKind::Zero) {
-            Some(kind) => {
-                Err(Error::invalid_input(format!("{kind} are not zero yields: bootstrap them")))
-            }
-            None => Ok(self.rates.clone()),
+        use QuoteKind::{DiscountFactor, OtherZero, Zero};
+        if let Some(kind) =
+            self.kinds.iter().find(|kind| !matches!(kind, Zero | OtherZero | DiscountFactor))
+        {
+            return Err(Error::invalid_input(format!(
+                "{kind} are not zero yields: bootstrap them"
+            )));
         }
+        if self.kinds.iter().all(|&kind| kind == Zero) {
+            return Ok(self.rates.clone());
+        }
+        let row = |(index, &date): (usize, &Date)| {
+            let zero =
+                |column| self.quote(index, column)?.map_or(Ok(None), |quote| quote.zero_yield());
+            let zeros = (0..self.kinds.len()).map(zero).collect::<Result<Vec<_>>>();
+            Ok((date, zeros.map_err(|error| error.context(date))?))
+        };
+        let rows = self.dates().iter().enumerate().map(row).collect::<Result<Vec<_>>>()?;
+        Panel::from_rows(self.maturities(), rows)
+    }
+
+    /// The rate at an index of date and of maturity, with its convention.
+    #[doc(hidden)]
+    pub fn quote(&self, date: usize, maturity: usize) -> Result<Option<RateQuote>> {
+        let quote =
+            |value| RateQuote::new(self.maturities()[maturity], value, self.conventions[maturity]);
+        self.get(date, maturity).map(quote).transpose()
     }
 }
 
 impl fmt::Display for Quotes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (dates, maturities) = (self.dates(), self.maturities());
-        let mut kinds: Vec<String> = self.kinds.iter().map(QuoteKind::to_string).collect();
-        kinds.dedup();
         let count = counted(dates.len(), "date", "dates");
         write!(f, "{count} from {} to {}, ", dates[0], self.rates.last_date())?;
         let (shortest, longest) =
@@ -203,7 +209,7 @@ impl fmt::Display for Quotes {
             f,
             "{} from {shortest} to {longest}, {}",
             counted(maturities.len(), "maturity", "maturities"),
-            kinds.join(" and ")
+            described(&self.readings)
         )?;
         self.notes.iter().try_for_each(|note| write!(f, ", {note}"))?;
         f.write_str(&crate::Lines::remark(&self.lines))

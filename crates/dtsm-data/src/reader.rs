@@ -1,12 +1,16 @@
 pub(crate) mod bonds;
 pub(crate) mod cash_flows;
 pub(crate) mod market;
+mod notes;
 mod panels;
 pub(crate) mod points;
+mod sheets;
 
-use dtsm_core::{Error, Result, Setting};
+use dtsm_core::{Compounding, Error, Result, Setting};
 
 use crate::grid::Grid;
+use crate::layout::curves::Wanted;
+use crate::reading::Given;
 use crate::{DateOrder, DecimalMark, Duplicates, QuoteKind, Source, Units};
 
 /// Reads files, detecting whatever its options do not settle.
@@ -24,7 +28,7 @@ use crate::{DateOrder, DecimalMark, Duplicates, QuoteKind, Source, Units};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Reader {
     pub(crate) units: Option<Units>,
-    pub(crate) kind: Option<QuoteKind>,
+    pub(crate) given: Given,
     pub(crate) columns: Option<Vec<Option<f64>>>,
     pub(crate) date_order: Option<DateOrder>,
     decimal_mark: Option<DecimalMark>,
@@ -45,10 +49,25 @@ impl Reader {
         Self { units: Some(units), ..self }
     }
 
-    /// Takes every rate to be of this kind.
+    /// Takes every rate to be of this kind. [`QuoteKind::Zero`] takes the numbers as they stand,
+    /// unless a [compounding](Self::compounding) is set too. Par yields keep the coupons a year
+    /// that the file names.
     #[must_use]
     pub fn quote_kind(self, kind: QuoteKind) -> Self {
-        Self { kind: Some(kind), ..self }
+        Self { given: Given { kind: Some(kind), ..self.given }, ..self }
+    }
+
+    /// Sets the compounding of zero yields. By default it is as the file says, or continuous.
+    #[must_use]
+    pub fn compounding(self, compounding: Compounding) -> Self {
+        Self { given: Given { compounding: Some(compounding), ..self.given }, ..self }
+    }
+
+    /// Sets the coupons a year of par yields, from 1 to 12, and so takes rates that nothing
+    /// describes for par yields. By default they are as the file says, or 2.
+    #[must_use]
+    pub fn par_frequency(self, coupons: u32) -> Self {
+        Self { given: Given { par_frequency: Some(coupons), ..self.given }, ..self }
     }
 
     /// Gives the maturity of each column of numbers, in place of the header's; `None` skips a
@@ -87,6 +106,14 @@ impl Reader {
     #[must_use]
     pub fn select(self, text: impl Into<String>) -> Self {
         Self { selection: Some(text.into()), ..self }
+    }
+
+    pub(crate) fn wanted(&self) -> Wanted<'_> {
+        Wanted {
+            selection: self.selection.as_deref(),
+            kind: self.given.kind.or(self.given.par_frequency.map(|_| QuoteKind::Par)),
+            duplicates: self.duplicates != Duplicates::Refuse && self.selection.is_none(),
+        }
     }
 
     /// What `read` makes of each table in a file that it can read, with the name of its sheet.

@@ -3,9 +3,10 @@ mod securities;
 
 use std::path::Path;
 
-use dtsm_core::{Panel, Result};
-use dtsm_curves::ParCurve;
-use dtsm_data::{QuoteKind, Quotes, Reader};
+use dtsm_core::{Date, Panel, RateQuote, Result};
+use dtsm_curves::bootstrap;
+use dtsm_data::{Points, Quotes, Reader};
+use dtsm_estimate::YieldQuote;
 
 pub use bonds::{BondConventions, PricedBond, PricedList, YieldOutlier};
 pub use securities::quoted_securities;
@@ -36,29 +37,37 @@ pub fn zero_yields(quotes: &Quotes) -> Result<Panel> {
     if let Ok(panel) = quotes.as_zero_yields() {
         return Ok(panel);
     }
-    let maturities = quotes.maturities();
-    let row = |(index, &date): (usize, &dtsm_core::Date)| {
-        let quoted = |j: usize| {
-            Some((maturities[j], as_par(quotes.kinds()[j], maturities[j], quotes.get(index, j)?)))
-        };
-        let zeros = ParCurve::new((0..maturities.len()).filter_map(quoted))
-            .and_then(|curve| curve.bootstrap());
+    let columns = 0..quotes.maturities().len();
+    let row = |(index, &date): (usize, &Date)| {
+        let quoted = columns.clone().filter_map(|column| quotes.quote(index, column).transpose());
+        let zeros = quoted.collect::<Result<Vec<_>>>().and_then(bootstrap);
         let zeros = zeros.map_err(|error| error.context(date))?;
         let mut yields = zeros.yields().iter().copied();
-        let row: Vec<_> = (0..maturities.len())
-            .map(|j| quotes.get(index, j).and_then(|_| yields.next()))
-            .collect();
-        Ok((date, row))
+        let row =
+            columns.clone().map(|column| quotes.get(index, column).and_then(|_| yields.next()));
+        Ok((date, row.collect::<Vec<_>>()))
     };
-    Panel::from_rows(
-        maturities,
-        quotes.dates().iter().enumerate().map(row).collect::<Result<Vec<_>>>()?,
-    )
+    let rows = quotes.dates().iter().enumerate().map(row).collect::<Result<Vec<_>>>()?;
+    Panel::from_rows(quotes.maturities(), rows)
 }
 
-/// The par yield that gives the same price as a quote on a single payment.
-fn as_par(kind: QuoteKind, maturity: f64, rate: f64) -> f64 {
-    let Some(growth) = securities::growth(kind, maturity, rate) else { return rate };
-    let compounding = maturity.min(0.5);
-    if maturity == 0.0 { rate } else { (growth.powf(compounding / maturity) - 1.0) / compounding }
+/// The same for one curve: each point's zero yield, with its weight.
+///
+/// # Errors
+/// If no zero yield reprices a quote, or a curve that must be bootstrapped repeats a maturity.
+pub fn zero_points(points: &Points) -> Result<Vec<YieldQuote>> {
+    let quotes = points.quotes()?;
+    let own = quotes.iter().map(RateQuote::zero_yield).collect::<Result<Option<Vec<f64>>>>()?;
+    let zeros = match own {
+        Some(zeros) => zeros,
+        None => {
+            let curve = bootstrap(quotes.iter().copied())?;
+            quotes.iter().map(|quote| curve.yield_at(quote.maturity())).collect::<Result<_>>()?
+        }
+    };
+    let weights = points.weights.iter().flatten().copied().chain(std::iter::repeat(1.0));
+    let weighted = quotes.iter().zip(zeros).zip(weights);
+    Ok(weighted
+        .map(|((quote, zero), weight)| YieldQuote::weighted(quote.maturity(), zero, weight))
+        .collect())
 }

@@ -30,12 +30,12 @@ mod sample;
 pub use conformance::{check_conformance, check_nonlinear_conformance};
 pub use dtsm_consistency as consistency;
 pub use dtsm_core::{
-    Bond, CashFlows, Curve, Date, DayCount, Dynamics, Error, ErrorKind, Estimator, ExpPoly,
-    FactorRisk, ForwardBasis, Frequency, Gaussian, GaussianModel, Loadings, Measurements,
-    NoiseFloor, NonlinearModel, NonlinearStateSpace, Panel, Parameter, Payment, Progress,
-    ProgressCallback, Result, Sampling, Scalar, Sde, Setting, SlopeAdjustedChanges, Start,
-    StateSpace, Step, Term, TimeSteps, Var, check, interpolation_matrix, limits, maturity_label,
-    nalgebra, unpack,
+    Bond, CashFlows, Compounding, Convention, Curve, Date, DayCount, Dynamics, Error, ErrorKind,
+    Estimator, ExpPoly, FactorRisk, ForwardBasis, Frequency, Gaussian, GaussianModel, Loadings,
+    Measurements, NoiseFloor, NonlinearModel, NonlinearStateSpace, Panel, Parameter, Payment,
+    Progress, ProgressCallback, RateQuote, Result, Sampling, Scalar, Sde, Setting,
+    SlopeAdjustedChanges, Start, StateSpace, Step, Term, TimeSteps, Var, check,
+    interpolation_matrix, limits, maturity_label, nalgebra, unpack,
 };
 pub use dtsm_curves as curves;
 #[cfg(feature = "files")]
@@ -47,7 +47,9 @@ pub use dtsm_numerics as numerics;
 pub use dtsm_stats as stats;
 pub use dtsm_transition as transition;
 #[cfg(feature = "files")]
-pub use files::{BondConventions, PricedBond, quoted_securities, read_yields, zero_yields};
+pub use files::{
+    BondConventions, PricedBond, quoted_securities, read_yields, zero_points, zero_yields,
+};
 #[cfg(feature = "files")]
 pub use files::{PricedList, YieldOutlier};
 pub use sample::simulated_sample;

@@ -4,7 +4,7 @@ mod table;
 use std::collections::BTreeMap;
 
 use dtsm::catalogue::ShapeEntry;
-use dtsm::data::{Market, Points, QuoteKind, Source};
+use dtsm::data::{Market, Points, Source};
 use dtsm::estimate::{CurveFitter, FittedHistory, PriceQuote, PriceWeights, YieldQuote};
 use dtsm::record::CurvesRecord;
 use dtsm::{Date, Error, Panel, PricedBond, Result};
@@ -122,20 +122,6 @@ fn price_quotes(dates: &BTreeMap<Date, Vec<PricedBond>>) -> Vec<(Date, Vec<Price
 }
 
 fn zero_points(points: Points) -> Result<Vec<YieldQuote>> {
-    let Points { maturities, mut rates, weights, kind, units, lines, .. } = points;
-    note(format_args!(
-        "input: {} points, {kind}, in {units}{}",
-        rates.len(),
-        crate::input::left_out(&lines)
-    ));
-    if kind != QuoteKind::Zero {
-        let zeros =
-            dtsm::curves::ParCurve::new(maturities.iter().copied().zip(rates))?.bootstrap()?;
-        rates =
-            maturities.iter().map(|&maturity| zeros.yield_at(maturity)).collect::<Result<_>>()?;
-    }
-    let weight = |index: usize| weights.as_ref().map_or(1.0, |weights| weights[index]);
-    Ok((0..rates.len())
-        .map(|index| YieldQuote::weighted(maturities[index], rates[index], weight(index)))
-        .collect())
+    note(format_args!("input: {points}"));
+    dtsm::zero_points(&points)
 }

@@ -25,7 +25,10 @@ fn an_error_that_a_flag_would_settle_names_it() {
         ("data bare.csv", "months or years; give --columns"),
         ("data headless.csv", "maturity; give them with --columns, such as"),
         ("data headless.csv --columns 1y", "found 1; give them with --columns"),
-        ("data par.csv zero.csv", "; give --quotes zero or par"),
+        (
+            "data par.csv zero.csv",
+            "; give --quotes zero, par, deposit, discount-rate or discount-factor",
+        ),
         ("hedge --cash-flows marks.csv", "; give --decimal-mark point or comma"),
         ("curve nelson-siegel bonds.csv", "no dates; give --settlement"),
         ("curve nelson-siegel days.csv --settlement 2024-02-01", "; give --settlement-days"),

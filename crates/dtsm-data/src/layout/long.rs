@@ -2,18 +2,30 @@
 
 use std::collections::HashMap;
 
-use dtsm_core::{Result, check, limits};
+use dtsm_core::{Date, Result, check, limits};
 
 use super::header::MATURITY;
-use super::kind::{self, Content};
-use super::list::{self, Names, RATE};
+use super::labelled::{Entries, List};
+use super::list::{self, Names};
 use super::wide::Dated;
-use super::{Series, Table, check_widths, is_number, rate};
+use super::{Series, Table, check_widths, is_number};
 use crate::Reader;
 use crate::cell::{date, maturity};
 
-/// The column of maturities, if the table is in long form.
-pub(crate) fn maturity_column(Dated { grid, rows, key }: &Dated) -> Option<usize> {
+/// The days by which weekends and holidays move the end of a whole number of months.
+const ROLLED_DAYS: f64 = 5.0;
+/// What a count of business days adds to that, for each year.
+const DRIFT_DAYS: f64 = 2.0;
+
+/// The column that gives each row's maturity.
+#[derive(Clone, Copy)]
+pub(crate) enum Maturities {
+    Terms(usize),
+    EndDates(usize),
+}
+
+/// Where the maturities are, if the table is in long form.
+pub(crate) fn maturity_column(Dated { grid, rows, key }: &Dated) -> Option<Maturities> {
     let names = Names::above(grid, rows[0]);
     let sample = || rows.iter().take(50);
     let labelled = |column: usize| {
@@ -32,53 +44,92 @@ pub(crate) fn maturity_column(Dated { grid, rows, key }: &Dated) -> Option<usize
             && maturity::named_in(names.words(column)).is_none()
             && names.words(column).len() < 40
     };
-    let repeats = rows.len() > 1
-        && rows[1..].iter().any(|&row| grid.cell(row, *key) == grid.cell(rows[0], *key));
-    let headless = (!names.exist() && repeats && grid.columns() == 3 && rows[0] == 0).then_some(1);
-    let others = (0..grid.columns().min(200)).filter(|column| column != key);
+    let repeat = rows[1..].iter().find(|&&row| grid.cell(row, *key) == grid.cell(rows[0], *key));
+    let headless =
+        (!names.exist() && repeat.is_some() && grid.columns() == 3 && rows[0] == 0).then_some(1);
+    // The yields of bonds, which have coupons, are no curve.
+    let ends = |&column: &usize| {
+        repeat.is_some_and(|&row| grid.cell(row, column) != grid.cell(rows[0], column))
+            && sample()
+                .all(|&row| date::parse(grid.cell(row, column)).is_some_and(|end| !end.numeric))
+            && names.all("coupon*|kupon*|cpn|isin|cusip|price*").next().is_none()
+            && (0..grid.columns()).all(|column| maturity::named_in(names.words(column)).is_none())
+    };
+    let mut others = (0..grid.columns().min(200)).filter(|column| column != key);
     names
         .all(MATURITY)
         .find(named)
         .filter(|_| grid.columns() > 2)
         .or_else(|| others.clone().find(|&column| labelled(column)))
-        .or(headless)
+        .map(Maturities::Terms)
+        .or_else(|| others.find(ends).map(Maturities::EndDates))
+        .or(headless.map(Maturities::Terms))
 }
 
-pub(crate) fn read(
-    Dated { grid, rows, key }: &Dated,
-    column: usize,
-    reader: &Reader,
-) -> Result<Table> {
+pub(crate) fn read(data: &Dated, given: Maturities, reader: &Reader) -> Result<Table> {
+    let Dated { grid, rows, key } = data;
     let names = Names::above(grid, rows[0]);
     check_widths(grid, rows, names.width().unwrap_or(grid.width(rows[0])))?;
-    let values =
-        names.values(rows, RATE, &[*key, column], "the yields", reader.selection.as_deref())?;
-    let maturities = list::maturities(grid, rows, column, names.words(column), true)?;
-    let dates = date::Calendar::new(reader.date_order).column(grid, rows, *key)?;
-    let mut table = Table { context: super::context(grid, rows), ..Table::default() };
-    // The rows themselves may carry the unit and the kind.
-    grid.row(rows[0])
-        .filter(|cell| !is_number(cell))
-        .for_each(|cell| table.context += &format!("{cell}\n"));
-    let implied = kind::implied(&table.context, std::iter::empty());
+    let calendar = date::Calendar::new(reader.date_order);
+    let dates = calendar.column(grid, rows, *key)?;
+    let (maturity_column, maturities) = match given {
+        Maturities::Terms(column) => {
+            (column, list::maturities(grid, rows, column, names.words(column), true)?)
+        }
+        Maturities::EndDates(column) => {
+            let ends = calendar.column(grid, rows, column)?;
+            if let Some(index) = (0..rows.len()).find(|&index| ends[index] < dates[index]) {
+                return Err(grid.error(rows[index], column, "is before the date of the quote"));
+            }
+            (column, terms(&dates, &ends))
+        }
+    };
+    let list = List {
+        grid,
+        rows,
+        top: rows[0],
+        maturities: &maturities,
+        dates: &dates,
+        maturity_column,
+        key: *key,
+        taken: &[*key],
+    };
+    tabulated(list.read(reader.wanted(), reader.given)?, &maturities, |index| dates[index])
+}
 
-    // A second value for a date and maturity opens another row for that date, which the join
-    // of all tables then compares with the first.
+/// The years to each end date: whole months if it is near them, unless two would then coincide.
+fn terms(dates: &[Date], ends: &[Date]) -> Vec<f64> {
+    let days = || dates.iter().zip(ends).map(|(&date, end)| (date, end.days_since(date)));
+    let nearest = |days: i64| {
+        let years = days as f64 / 365.25;
+        let months = (years * 12.0).round() / 12.0;
+        let is_near =
+            months > 0.0 && (years - months).abs() * 365.25 <= ROLLED_DAYS + DRIFT_DAYS * years;
+        if is_near { months } else { days as f64 / 365.0 }
+    };
+    let mut seen = HashMap::new();
+    let distinct = days()
+        .all(|(date, days)| *seen.entry((date, nearest(days).to_bits())).or_insert(days) == days);
+    days().map(|(_, days)| if distinct { nearest(days) } else { days as f64 / 365.0 }).collect()
+}
+
+/// A list's rates by date and maturity. A second value for both opens another row for that date,
+/// which the join of all tables then compares with the first.
+pub(crate) fn tabulated(
+    list: Entries,
+    maturities: &[f64],
+    date: impl Fn(usize) -> Date,
+) -> Result<Table> {
+    let Entries { entries, clues, ignored, selected, lines } = list;
+    let mut table = Table { clues, ignored, selected, lines, ..Table::default() };
     let (mut series, mut date_rows) = (HashMap::new(), HashMap::<_, Vec<usize>>::new());
-    for ((&row, maturity), date) in rows.iter().zip(maturities).zip(dates) {
-        let Some(value) = rate(grid, row, values, &mut table.marks)? else { continue };
-        let index = *series.entry(maturity.to_bits()).or_insert(table.series.len());
+    for entry in entries {
+        let (maturity, date, reading) = (maturities[entry.index], date(entry.index), entry.reading);
+        let index =
+            *series.entry((maturity.to_bits(), reading.convention)).or_insert(table.series.len());
         if index == table.series.len() {
             check::at_most("maturities", index + 1, limits::MATURITIES)?;
-            let kind =
-                match kind::stated(names.words(values)).or(kind::stated(grid.cell(row, column))) {
-                    Some(Content::Yields(kind)) => kind,
-                    Some(Content::Other) if reader.kind.is_none() => {
-                        return Err(super::not_yields(names.words(values).trim()));
-                    }
-                    _ => implied,
-                };
-            table.series.push(Series { maturity, kind, values: Vec::new() });
+            table.series.push(Series { maturity, reading, values: Vec::new() });
         }
         let (places, series) =
             (date_rows.entry(date).or_default(), &mut table.series[index].values);
@@ -90,9 +141,8 @@ pub(crate) fn read(
             table.dates.len() - 1
         });
         series.resize(series.len().max(place + 1), None);
-        series[place] = Some(value);
+        series[place] = Some(entry.value);
         check::at_most("cells", table.dates.len() * table.series.len(), crate::limits::CELLS)?;
     }
-    table.lines = crate::Lines::of(grid, *key, rows, |at| is_number(grid.cell(rows[at], values)));
     Ok(table)
 }

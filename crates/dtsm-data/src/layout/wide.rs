@@ -4,9 +4,11 @@ use std::path::Path;
 
 use dtsm_core::{Error, Result, Setting, check};
 
+use super::curves::{self, Candidate, Choice};
 use super::header::Headers;
-use super::kind::{self, Content};
-use super::{Series, Table, check_widths, is_number, rate};
+use super::kind::{self, Label, Title};
+use super::vocabulary::{CLOSE, Text};
+use super::{Series, Table, check_widths, is_number, rate, units};
 use crate::Reader;
 use crate::cell::{date, maturity, number};
 use crate::grid::Grid;
@@ -41,19 +43,27 @@ impl Dated<'_> {
     fn is_empty(&self, column: usize) -> bool {
         self.rows.iter().all(|&row| number::is_missing(self.grid.cell(row, column)))
     }
+
+    /// Whether two columns have different values on some date.
+    fn differ(&self, a: usize, b: usize) -> bool {
+        self.rows.iter().any(|&row| {
+            let (a, b) = (self.grid.cell(row, a), self.grid.cell(row, b));
+            is_number(a) && is_number(b) && number::parse(a, None) != number::parse(b, None)
+        })
+    }
 }
 
 pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> {
     let Dated { grid, rows, key } = data;
     let headers = Headers::above(grid, rows[0], *key);
     let mut columns = data.value_columns();
-    let labelled = headers.labels(&columns);
-    let mut table = Table { context: super::context(grid, rows), ..Table::default() };
+    if reader.columns.as_ref().is_some_and(|given| given.len() != columns.len()) {
+        columns.retain(|&column| !data.is_empty(column));
+    }
+    let labels = headers.labels(&columns);
+    let mut context = super::context(grid, rows);
     let named = match &reader.columns {
         Some(given) => {
-            if given.len() != columns.len() {
-                columns.retain(|&column| !data.is_empty(column));
-            }
             check::count("maturities, one for each column of numbers", given.len(), columns.len())
                 .map_err(|error| error.settled_by(Setting::Columns))?;
             let header_width = if grid.separator == Some(b' ') { 0 } else { headers.width() };
@@ -63,10 +73,11 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
         None => {
             let mut named = headers.maturities(&columns, *key)?;
             // A single series may have its maturity in a title, or in the file's name.
-            if let [only @ None] = &mut named[..] {
-                let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-                table.context += &stem;
-                *only = table.context.lines().find_map(maturity::named_in).map(|named| named.years);
+            if named.iter().all(Option::is_none)
+                && let Some(only) = single_series(&labels, reader)
+            {
+                context += &file.file_stem().unwrap_or_default().to_string_lossy();
+                named[only] = context.lines().find_map(maturity::named_in).map(|named| named.years);
             }
             if named.iter().all(Option::is_none) {
                 return Err(
@@ -77,42 +88,62 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
             named
         }
     };
-    let labels = if labelled.len() == columns.len() { labelled } else { headers.labels(&columns) };
 
-    let (mut found, mut contents) = (Vec::new(), Vec::new());
-    for ((&column, maturity), labels) in columns.iter().zip(named).zip(&labels) {
-        let label = labels.iter().copied().find(|label| !label.is_empty());
-        match maturity {
-            Some(maturity) => {
-                found.push((column, maturity, label.unwrap_or("")));
-                contents.push(labels.iter().find_map(|label| kind::stated(label)));
-            }
-            None if data.is_empty(column) => {}
-            None => table
-                .ignored
-                .push(label.map_or_else(|| format!("column {}", column + 1), str::to_owned)),
+    let (places, candidates): (Vec<usize>, Vec<Candidate>) = (0..columns.len())
+        .filter_map(|place| Some((place, Candidate::new(named[place]?, labels[place].clone()))))
+        .unzip();
+    let column = |candidate: usize| columns[places[candidate]];
+    let Choice { kept, selected } = match reader.columns {
+        Some(_) => Choice { kept: (0..candidates.len()).collect(), selected: false },
+        None => {
+            curves::choose(&candidates, reader.wanted(), |a, b| data.differ(column(a), column(b)))?
         }
+    };
+    let series: Vec<_> =
+        kept.iter().map(|&index| (candidates[index].maturity, &candidates[index].label)).collect();
+    let title = Title::new(&context, grid.sheet.as_deref(), labels.iter().flatten().copied());
+    let readings = kind::weigh(&series, &title, reader.given)?;
+
+    let mut table = Table { clues: units::clues(&series, &title), selected, ..Table::default() };
+    let mut is_read = vec![false; columns.len()];
+    for (&index, reading) in kept.iter().zip(readings) {
+        let values = rows.iter().map(|&row| rate(grid, row, column(index), &mut table.clues.marks));
+        let values = values.collect::<Result<_>>()?;
+        table.series.push(Series { maturity: candidates[index].maturity, reading, values });
+        is_read[places[index]] = true;
     }
-    let implied = kind::implied(&table.context, found.iter().map(|column| column.2));
-    let kept = kind::choose(&contents, reader.kind);
-    for (((column, maturity, label), content), kept) in found.into_iter().zip(contents).zip(kept) {
-        let kind = match content {
-            _ if !kept && reader.columns.is_none() => {
-                table.ignored.push(label.to_owned());
-                continue;
-            }
-            Some(Content::Other) if reader.kind.is_none() => return Err(super::not_yields(label)),
-            Some(Content::Yields(kind)) => kind,
-            _ => implied,
-        };
-        let values = rows
-            .iter()
-            .map(|&row| rate(grid, row, column, &mut table.marks))
-            .collect::<Result<_>>()?;
-        table.series.push(Series { maturity, kind, values });
+    for place in
+        (0..columns.len()).filter(|&place| !is_read[place] && !data.is_empty(columns[place]))
+    {
+        let shown = Label::new(&labels[place]).shown;
+        table.ignored.push(if shown.is_empty() {
+            format!("column {}", columns[place] + 1)
+        } else {
+            shown
+        });
     }
     table.dates = date::Calendar::new(reader.date_order).column(grid, rows, *key)?;
     let has_value = |at: usize| table.series.iter().any(|series| series.values[at].is_some());
     table.lines = crate::Lines::of(grid, *key, rows, has_value);
     Ok(table)
+}
+
+/// The one column of a single series: the only one, the one selected, or the close beside a
+/// day's high and low.
+fn single_series(labels: &[Vec<&str>], reader: &Reader) -> Option<usize> {
+    let only = |test: &dyn Fn(&[&str]) -> bool| {
+        let mut found = (0..labels.len()).filter(|&index| test(&labels[index]));
+        found.next().filter(|_| found.next().is_none())
+    };
+    let is_selected = |cells: &[&str]| {
+        reader
+            .selection
+            .as_ref()
+            .is_some_and(|text| crate::selection::matching(cells, text).contains(&true))
+    };
+    let is_close = |cells: &[&str]| {
+        let text = Text::label(cells);
+        text.has(CLOSE) && text.other().is_none()
+    };
+    only(&|_| true).or_else(|| only(&is_selected)).or_else(|| only(&is_close))
 }

@@ -3,7 +3,7 @@ use dtsm_core::Result;
 use super::Reader;
 use super::bonds::{BondRow, first_bond};
 use super::points::Points;
-use crate::{Quotes, Source, layout};
+use crate::{Quotes, Source};
 
 /// Whatever a curve can be fitted to.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,20 +29,7 @@ impl Reader {
             let lists = sources.iter().map(|source| self.bonds(source.clone()));
             return Ok(Market::Bonds(lists.collect::<Result<Vec<_>>>()?.concat()));
         }
-        // A date in a title does not make a history.
-        let is_dated = |grid: &mut crate::grid::Grid| {
-            let key = layout::find_dates(grid);
-            key.is_some_and(|key| {
-                layout::data_rows(grid, key, "a date", |cell| {
-                    crate::cell::date::parse(cell).is_some()
-                })
-                .map_or_else(
-                    |error| error.kind() != dtsm_core::ErrorKind::InsufficientData,
-                    |_| true,
-                )
-            })
-        };
-        match sources.len() > 1 || grids.iter_mut().any(is_dated) {
+        match sources.len() > 1 || grids.iter_mut().any(super::panels::is_dated) {
             true => self.quotes(sources).map(Market::History),
             false => self.points(first.clone()).map(Market::Points),
         }

@@ -1,15 +1,18 @@
-use dtsm_core::{Error, Result, check};
+use dtsm_core::{Convention, Error, ErrorKind, Result, Setting, check};
 
-use super::{Reader, several_sheets};
+use super::sheets::{self, Sheet};
+use super::{Reader, notes};
 use crate::cell::date;
 use crate::grid::Grid;
-use crate::layout::kind::{self, Content};
+use crate::layout::named_date::named_date;
 use crate::layout::wide::{self, Dated};
-use crate::layout::{Table, long, units};
-use crate::{QuoteKind, Quotes, Source, Units, layout};
+use crate::layout::{Series, Table, long, units};
+use crate::reading::Basis;
+use crate::{Quotes, Source, Units, layout};
 
 impl Reader {
-    /// Reads histories of rates, and joins them on date.
+    /// Reads histories of rates, and joins them on date. A single curve takes its date from its
+    /// file's name.
     ///
     /// # Errors
     /// If a file cannot be read, has no dates or maturities, has an unreadable cell, is
@@ -19,54 +22,67 @@ impl Reader {
         let (mut tables, mut notes, mut detected) = (Vec::new(), Vec::new(), Vec::new());
         for source in sources {
             let in_file = |error: Error| error.context(source.name().display());
-            let candidates =
-                self.tables(source, |grid| self.table(grid, source)).map_err(in_file)?;
-            let (sheet, table) = self.choose_sheet(candidates).map_err(in_file)?;
-            detected.push(
-                self.units
-                    .map_or_else(|| detect_units(&table, sheet.is_some()).map_err(in_file), Ok),
-            );
+            let (sheet, mut table) = self.sheet_of(source, &mut notes).map_err(in_file)?;
+            settle_factors(&mut table).map_err(in_file)?;
+            detected.push(self.units_of(&table).map_err(in_file).transpose());
             notes.extend(sheet.map(|sheet| format!("sheet {sheet:?}")));
             tables.push(table);
         }
         // A series near zero, which could be either, goes with its fellows if they are in percent.
-        let all_percent = detected.iter().flatten().all(|&units| units == Units::Percent)
-            && detected.iter().any(Result::is_ok);
+        let known = || detected.iter().flatten().flatten();
+        let all_percent = known().all(|&units| units == Units::Percent) && known().count() > 0;
         for (table, units) in tables.iter_mut().zip(detected) {
-            let units =
-                units.or_else(|error| if all_percent { Ok(Units::Percent) } else { Err(error) })?;
-            for series in &mut table.series {
-                series.kind = self.kind.unwrap_or(series.kind);
-                series
-                    .values
-                    .iter_mut()
-                    .flatten()
-                    .for_each(|value| *value = units.to_decimal(*value));
-            }
-            let note = format!("in {units}");
-            if !notes.contains(&note) {
-                notes.insert(0, note);
-            }
+            let Some(units) = units else { continue };
+            let follows = |error: &Error| all_percent && error.setting() == Some(Setting::Units);
+            let units = units
+                .or_else(|error| if follows(&error) { Ok(Units::Percent) } else { Err(error) })?;
+            convert(table.series.iter_mut().filter(|series| !is_factor(series)), units);
+            notes.insert(0, format!("in {units}"));
         }
-        let ignored: Vec<&String> = tables.iter().flat_map(|table| &table.ignored).collect();
-        if let [first, rest @ ..] = &ignored[..] {
-            let more = if rest.is_empty() {
-                String::new()
-            } else {
-                format!(" and {} more columns", rest.len())
-            };
-            notes.push(format!(
-                "leaving out {:?}{more}",
-                first.chars().take(40).collect::<String>()
-            ));
-        }
+        notes.extend(notes::left_out(
+            &tables.iter().flat_map(|table| &table.ignored).collect::<Vec<_>>(),
+        ));
+        notes.extend(notes::unselected(
+            self.selection.as_deref(),
+            tables.iter().all(|table| table.selected),
+        ));
+        let mut said = std::collections::HashSet::new();
+        notes.retain(|note| said.insert(note.clone()));
+
         let names =
             sources.iter().map(|source| source.name().display().to_string()).collect::<Vec<_>>();
-        let mut quotes = Quotes::join(&tables, self.duplicates)
-            .map_err(|error| error.context(names.join(", ")))?;
+        let in_files = |error: Error| error.context(names.join(", "));
+        let mut quotes = Quotes::join(&tables, self.duplicates).map_err(in_files)?;
+        self.given.check_used(&quotes.readings).map_err(in_files)?;
         quotes.notes = notes;
         quotes.lines = tables.into_iter().map(|table| table.lines).collect();
         Ok(quotes)
+    }
+
+    /// A file's history, or else its single curve on the date in its name.
+    fn sheet_of(&self, source: &Source, notes: &mut Vec<String>) -> Result<Sheet> {
+        let error = match self.tables(source, |grid| self.table(grid, source)) {
+            Ok(sheets) => return sheets::choose(sheets, self.wanted()),
+            Err(error) => error,
+        };
+        if !source.grids().is_ok_and(|mut grids| !grids.iter_mut().any(is_dated)) {
+            return Err(error);
+        }
+        let date = named_date(source.name(), self.date_order)?;
+        let curves = self.tables(source, |grid| {
+            let curve = self.single_curve(grid)?;
+            date.map(|date| long::tabulated(curve.rates, &curve.maturities, |_| date)).transpose()
+        });
+        let curves = match curves {
+            Err(own) if date.is_none() && own.setting().is_none() => return Err(error),
+            curves => curves?,
+        };
+        let dated = curves.into_iter().map(|(name, table)| Some((name, table?)));
+        let sheets = dated.collect::<Option<Vec<_>>>().ok_or_else(|| {
+            Error::invalid_input("no column holds dates, and the file's name has none, as curve-2024-01-31.csv would")
+        })?;
+        notes.push("dated by the file's name".to_owned());
+        sheets::choose(sheets, self.wanted())
     }
 
     fn table(&self, grid: &mut Grid, source: &Source) -> Result<Table> {
@@ -80,37 +96,54 @@ impl Reader {
         }
     }
 
-    /// Of a workbook's tables, the one of the kind wanted that reaches furthest.
-    fn choose_sheet(
-        &self,
-        mut tables: Vec<(Option<String>, Table)>,
-    ) -> Result<(Option<String>, Table)> {
-        let content =
-            |(sheet, _): &(Option<String>, Table)| kind::stated(sheet.as_deref().unwrap_or(""));
-        let mut kept =
-            kind::choose(&tables.iter().map(content).collect::<Vec<_>>(), self.kind).into_iter();
-        tables.retain(|_| kept.next().unwrap_or(true));
-        if tables.iter().all(|table| content(table) == Some(Content::Yields(QuoteKind::Zero))) {
-            let reach = |table: &Table| {
-                table.series.iter().map(|series| series.maturity).fold(0.0, f64::max)
-            };
-            let furthest = tables.iter().map(|table| reach(&table.1)).fold(0.0, f64::max);
-            tables.retain(|table| reach(&table.1) == furthest);
+    /// The units of a table's rates, unless it has only discount factors.
+    fn units_of(&self, table: &Table) -> Result<Option<Units>> {
+        let rates = || table.series.iter().filter(|series| !is_factor(series));
+        let Some(longest) = rates().max_by(|a, b| a.maturity.total_cmp(&b.maturity)) else {
+            return Ok(None);
+        };
+        if self.units.is_some() {
+            return Ok(self.units);
         }
-        match &tables[..] {
-            [only] if content(only) == Some(Content::Other) && self.kind.is_none() => {
-                Err(layout::not_yields(only.0.as_deref().unwrap_or("")))
-            }
-            [_] => Ok(tables.remove(0)),
-            _ => Err(several_sheets(&tables)),
+        if rates().all(|series| series.reading.basis == Basis::Assumed) {
+            let row = longest.values.iter().position(Option::is_some).unwrap_or(0);
+            let curve =
+                rates().filter_map(|series| Some((series.maturity, (*series.values.get(row)?)?)));
+            units::check_not_factors(curve.collect(), &table.clues)?;
         }
+        let values = rates().flat_map(|series| series.values.iter().flatten().copied());
+        let pairs = longest.values.windows(2).take(500);
+        let steps = pairs.filter_map(|pair| Some((pair[0]? - pair[1]?).abs())).collect();
+        units::detect(values, steps, &table.clues).map(Some)
     }
 }
 
-fn detect_units(table: &Table, typed: bool) -> Result<Units> {
-    let values = table.series.iter().flat_map(|series| series.values.iter().flatten().copied());
-    let longest = table.series.iter().max_by(|a, b| a.maturity.total_cmp(&b.maturity));
-    let pairs = longest.into_iter().flat_map(|series| series.values.windows(2).take(500));
-    let steps = pairs.filter_map(|pair| Some((pair[0]? - pair[1]?).abs())).collect();
-    units::detect(values, steps, table.marks, &table.context, typed)
+/// Whether a table is a history. A date in a title does not make one.
+pub(super) fn is_dated(grid: &mut Grid) -> bool {
+    layout::find_dates(grid).is_some_and(|key| {
+        let rows = layout::data_rows(grid, key, "a date", |cell| date::parse(cell).is_some());
+        rows.map_or_else(|error| error.kind() != ErrorKind::InsufficientData, |_| true)
+    })
+}
+
+fn is_factor(series: &Series) -> bool {
+    series.reading.convention == Convention::DiscountFactor
+}
+
+/// Puts discount factors on a face value of one. That for today says nothing of yields.
+fn settle_factors(table: &mut Table) -> Result<()> {
+    table.series.retain(|series| !is_factor(series) || series.maturity > 0.0);
+    let factors = table.series.iter().filter(|series| is_factor(series));
+    let units = units::of_factors(
+        factors.flat_map(|series| series.values.iter().flatten().copied()),
+        &table.clues,
+    )?;
+    convert(table.series.iter_mut().filter(|series| is_factor(series)), units);
+    Ok(())
+}
+
+fn convert<'a>(series: impl Iterator<Item = &'a mut Series>, units: Units) {
+    for value in series.flat_map(|series| series.values.iter_mut().flatten()) {
+        *value = units.to_decimal(*value);
+    }
 }

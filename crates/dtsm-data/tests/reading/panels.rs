@@ -169,7 +169,7 @@ fn the_kind_of_quote_is_detected_and_said() {
     ] {
         assert_eq!(kind(head), QuoteKind::Zero, "{head}");
     }
-    let line = "2 dates from 2024-01-31 to 2024-02-29, 2 maturities from 3m to 10y, zero yields, in percent";
+    let line = "2 dates from 2024-01-31 to 2024-02-29, 2 maturities from 3m to 10y, zero yields compounded continuously (assumed), in percent";
     assert_eq!(read(PLAIN).unwrap().to_string(), line);
 }
 
