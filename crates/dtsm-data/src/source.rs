@@ -65,6 +65,10 @@ impl Source {
         }
         foreign::check_bytes(&content)?;
         let text = decode::text(&content)?;
+        #[cfg(feature = "workbooks")]
+        if foreign::is_spreadsheet(&text) {
+            return workbook::spreadsheet_ml::sheets(&text);
+        }
         foreign::check_text(&text)?;
         Ok(vec![if foreign::is_xml(&text) {
             feed::table(&text)?

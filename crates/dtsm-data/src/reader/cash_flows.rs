@@ -109,6 +109,15 @@ impl Reader {
         let column =
             names.values(&rows, AMOUNT, &taken, "the amounts", self.selection.as_deref())?;
 
+        // A first payment without its amount is as much a fault as any later one.
+        let is_payment = |&row: &usize| {
+            let (time, amount) = (grid.cell(row, key), grid.cell(row, column));
+            let is_title = row == 0 && amount.is_empty() && date::parse(time).is_some();
+            is_time(time) && !is_title && !mentions(&words(amount), AMOUNT)
+        };
+        if let Some(row) = rows[0].checked_sub(1).filter(is_payment) {
+            return Err(grid.error(row, column, "is not an amount"));
+        }
         let (dates, by_calendar_year) = self.dates(grid, &rows, key, names.words(key), today)?;
         let dated = dates.is_some();
         let times = match (dates, today) {

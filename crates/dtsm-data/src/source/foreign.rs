@@ -34,12 +34,19 @@ pub(super) fn is_xml(text: &str) -> bool {
     text.starts_with("<?xml") || text.starts_with('<') && text.contains("</")
 }
 
+/// Whether a text is a workbook in Excel's XML of 2003.
+pub(super) fn is_spreadsheet(text: &str) -> bool {
+    text.trim_start().starts_with('<')
+        && text.contains("Workbook")
+        && text.contains("office:spreadsheet")
+}
+
 pub(super) fn check_text(text: &str) -> Result<()> {
     let head: String = text.trim_start().chars().take(HEAD).collect();
     let lower = head.to_ascii_lowercase();
     let is_markup = |tags: &[&str]| head.starts_with('<') && tags.iter().any(|t| lower.contains(t));
-    if is_markup(&["<workbook"]) {
-        return this_is("a spreadsheet in Excel's XML of 2003; save it as xlsx or CSV");
+    if is_spreadsheet(text) {
+        return this_is("a workbook, which needs the `workbooks` feature");
     }
     if is_markup(&["<!doctype html", "<html", "<body", "<table"]) {
         let title = lower.find("<title>").and_then(|at| head[at + 7..].split('<').next());

@@ -4,6 +4,7 @@ mod excel;
 mod format;
 mod ods;
 mod sheet;
+pub(super) mod spreadsheet_ml;
 mod xls_formats;
 
 use std::io::{Cursor, Read};

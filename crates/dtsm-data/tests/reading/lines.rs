@@ -129,7 +129,9 @@ fn no_payment_passes_for_a_title_or_a_note() {
     let flows =
         |rows: &str| Reader::new().cash_flow_list(source(format!("year,amount\n{rows}")), None);
     assert_fails(flows("1,100\n2,100\nThereafter,900\n"), &["line 4"]);
-    assert_fails(flows("1,1OO\n2,100\n3,100\n"), &["line 2"]);
+    for amount in ["1OO", "", "n/a", "about 100"] {
+        assert_fails(flows(&format!("1,{amount}\n2,100\n3,100\n")), &["line 2"]);
+    }
     assert_fails(flows("1,100\n2,100\n3;100\n"), &["line 4", "separator"]);
     assert_eq!(flows("1,100\n2,100\n,200\n").unwrap().lines.count(LineOmission::Total), 1);
 }

@@ -36,6 +36,19 @@ mod workbooks {
     }
 
     #[test]
+    fn excel_s_old_xml_is_a_workbook() {
+        let text = r#"<?xml version="1.0"?><ss:Workbook xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
+            <ss:Style ss:ID="p"><ss:NumberFormat ss:Format="Percent"/></ss:Style>
+            <ss:Worksheet ss:Name="curve"><ss:Table>
+            <ss:Row><ss:Cell><ss:Data ss:Type="String">Smith & Sons</ss:Data></ss:Cell></ss:Row>
+            <ss:Row><ss:Cell ss:Index="2"><ss:Data ss:Type="String">1y</ss:Data></ss:Cell></ss:Row>
+            <ss:Row><ss:Cell><ss:Data ss:Type="DateTime">2024-01-31T00:00:00.000</ss:Data></ss:Cell>
+            <ss:Cell ss:StyleID="p"><ss:Data ss:Type="Number">0.4251</ss:Data></ss:Cell></ss:Row>
+            </ss:Table></ss:Worksheet></ss:Workbook>"#;
+        assert_eq!(cells(&read(text).unwrap()), ["2024-01-31 1 0.4251"]);
+    }
+
+    #[test]
     fn a_row_added_without_the_percent_format_keeps_its_units() {
         let quotes = Reader::new().sheet("appended").quotes(&[file("untidy.xlsx")]).unwrap();
         assert_eq!((quotes.get(0, 1), quotes.get(1, 1)), (Some(0.041), Some(0.042)));
@@ -119,6 +132,7 @@ fn notes_above_aligned_text_are_no_headers() {
 fn a_feed_of_records_is_a_table() {
     let feed = history("feed.xml").unwrap();
     assert_eq!((feed.maturities(), feed.get(1, 2)), (&[0.25, 2.0, 10.0][..], Some(0.039)));
+    assert_eq!(feed.kinds(), [dtsm_data::QuoteKind::Par; 3]);
 
     let compact = r#"<Data><Series TENOR="1Y"><Obs TIME_PERIOD="2024-01-31" OBS_VALUE="4.5"/></Series>
         <Series TENOR="5Y"><Obs TIME_PERIOD="2024-01-31" OBS_VALUE="4.1"/></Series></Data>"#;
