@@ -189,11 +189,13 @@ fn down(
                 || grid.row(row).any(is_date) && grid.row(row).any(is_figure))
     };
     let first = rows.first().copied().unwrap_or(grid.rows());
-    let top = (0..first)
-        .rev()
-        .take_while(|row| is_like_data(row) || is_broken(*row))
-        .last()
-        .unwrap_or(first);
+    let mut top = first;
+    // A broken row may have fallen into two lines, of which the second looks like nothing.
+    while let Some(row) = (top.saturating_sub(2)..top)
+        .find(|row| is_broken(*row) || row + 1 == top && is_like_data(row))
+    {
+        top = row;
+    }
     let mut taken = rows.iter().copied().enumerate().peekable();
     let fate = |row: usize| {
         let filled = || grid.row(row).filter(|cell| !cell.is_empty());
