@@ -26,11 +26,7 @@ fn curves_are_fitted_to_points_prices_and_panels() {
             .iter()
             .all(|rate| (number(rate) - 0.04).abs() < 1e-12)
     );
-    folder.assert_fails(
-        "curve nelson-siegel bonds.csv --settlement 2026-01-01",
-        1,
-        "a: the bond matured",
-    );
+    folder.assert_fails("curve nelson-siegel bonds.csv --settlement 2126-01-01", 1, "has matured");
 
     let panel = folder.json("curve nelson-siegel --to 2000-01-31 --panel 1y,4y");
     assert_eq!(panel["dates"], folder.json("data --to 2000-01-31")["dates"]);

@@ -1,6 +1,7 @@
 //! The binary, run as a script would run it.
 
 mod advice;
+mod bonds;
 mod consistency;
 mod curves;
 mod files;

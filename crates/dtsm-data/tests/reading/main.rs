@@ -1,5 +1,6 @@
 //! Files in every form that the reader knows.
 
+mod bonds;
 mod lines;
 mod lists;
 mod maturities;

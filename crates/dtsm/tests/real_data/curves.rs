@@ -128,3 +128,18 @@ fn the_tests_of_no_arbitrage_have_the_reference_values() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn a_whole_market_s_table_is_sorted_and_fitted() {
+    use dtsm::data::BondOmission::{Floating, InflationLinked};
+    let table = file("us-treasury-prices/fedinvest-table-2015-12-31.csv");
+    let list = Reader::new().bond_list(table).unwrap();
+    let count = |reason| list.left_out.iter().filter(|row| row.reason == reason).count();
+    assert_eq!((list.bonds.len(), count(InflationLinked), count(Floating)), (337, 39, 8));
+    let terms = BondConventions::default().settlement(date("2016-01-04"));
+    let priced = terms.priced(&list.bonds).unwrap();
+    assert!(priced.left_out.is_empty() && priced.outliers.is_empty());
+    let quotes: Vec<_> = priced.dates.into_values().flatten().map(|bond| bond.quote).collect();
+    assert!(CurveFitter::new(NelsonSiegel).fit_prices(&quotes).unwrap().rmse() < 11e-4);
+}

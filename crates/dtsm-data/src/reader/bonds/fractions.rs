@@ -37,13 +37,21 @@ pub(super) fn coupon(text: &str) -> Option<f64> {
 pub(super) fn coupon_in_name(name: &str) -> Option<f64> {
     let (before, is_marked) = name.split_once('%').map_or((name, false), |parts| (parts.0, true));
     let parts: Vec<&str> = before.split_whitespace().take(12).collect();
-    let pair = |at: usize| mixed(&parts.get(at..at + 2)?.join(" "));
-    if is_marked {
+    // In a name, 06/32 is a month.
+    let is_month = |part: &str| part.split_once('/').is_some_and(|(_, below)| below.len() > 1);
+    let pair = |at: usize| {
+        parts.get(at..at + 2).filter(|two| !is_month(two[1])).and_then(|two| mixed(&two.join(" ")))
+    };
+    if is_marked || parts.len() == 1 && digits(parts[0]).is_none_or(|whole| whole < 20) {
         let last = parts.len().checked_sub(1)?;
         return last.checked_sub(1).and_then(pair).or_else(|| coupon(parts[last]));
     }
-    // A bare whole number may be a year or a series.
-    let single = |at: usize| coupon(parts[at]).filter(|_| digits(parts[at]).is_none());
+    // A whole number may be a year or a series, unless the maturity follows it.
+    let single = |at: usize| {
+        let is_before_month = parts.get(at + 1).is_some_and(|next| is_month(next));
+        coupon(parts[at])
+            .filter(|_| !is_month(parts[at]) && (digits(parts[at]).is_none() || is_before_month))
+    };
     (0..parts.len()).find_map(|at| pair(at).or_else(|| single(at)))
 }
 
@@ -88,6 +96,7 @@ mod tests {
         for text in ["100-32", "100-138", "5/15", "100-1", "2024-01-31"] {
             assert_eq!(price(text), None, "{text}");
         }
+        assert_eq!(coupon_in_name("UKT 4 01/32"), Some(4.0));
         for name in ["4¼% Gilt 2032", "Gilt 4 1/4 % 2032", "T 4 1/4 05/15/38", "4,250 Bund 14"] {
             assert_eq!(coupon_in_name(name), Some(4.25), "{name}");
         }

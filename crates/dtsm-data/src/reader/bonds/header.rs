@@ -2,7 +2,7 @@
 
 use super::fractions;
 use super::vocabulary::{self as known, Role};
-use crate::cell::{date, mentions, number, words};
+use crate::cell::{date, maturity, mentions, number, words};
 use crate::grid::Grid;
 
 /// A header lies within this many rows of the top.
@@ -36,6 +36,11 @@ pub(super) fn is_date(cell: &str) -> bool {
     date::parse(cell).is_some()
 }
 
+/// Whether a cell is a date or a term.
+pub(super) fn is_due(cell: &str) -> bool {
+    is_date(cell) || maturity::parse_maturity(cell).is_ok()
+}
+
 pub(super) fn is_figure(cell: &str) -> bool {
     !number::is_missing(cell) && fractions::price(cell).is_some()
 }
@@ -58,7 +63,7 @@ impl<'a> Header<'a> {
         let names = |row: usize| grid.row(row).take(MOST_COLUMNS).filter(is_name).count();
         let is_names = |row: usize| {
             names(row) > 1
-                && !grid.row(row).take(MOST_COLUMNS).any(|cell| is_figure(cell) || is_date(cell))
+                && !grid.row(row).take(MOST_COLUMNS).any(|cell| is_figure(cell) || is_due(cell))
         };
         let continues =
             |row: usize| is_names(row) && grid.row(row).skip(2).any(|cell| is_name(&cell));
@@ -174,13 +179,22 @@ impl<'a> Header<'a> {
 
     pub(super) fn coupon(&self) -> Option<usize> {
         let other = |column: &usize| Some(*column) != self.maturity();
-        let bare = || self.figures(&known::BARE_RATE).filter(|_| self.has_dates_and_prices());
+        let bare = || {
+            let column = self.figures(&known::COUPON_OR_YIELD).or(self.figures(&known::BARE_RATE));
+            column.filter(|_| self.has_dates_and_prices())
+        };
         self.figures(&known::COUPON).filter(other).or_else(bare)
     }
 
     /// The column of names that state their coupons.
     pub(super) fn name_with_coupon(&self) -> Option<usize> {
-        let columns = self.holding(&known::NAME, |cell| fractions::coupon_in_name(cell).is_some());
-        columns.first().copied().filter(|_| self.has_dates_and_prices())
+        let states_coupon =
+            |cell: &str| fractions::coupon_in_name(cell).is_some_and(|rate| rate > 0.0);
+        // Codes and row numbers are whole numbers throughout.
+        let is_numbering = |column: usize| {
+            self.sample(column).all(|cell| cell.bytes().all(|byte| byte.is_ascii_digit()))
+        };
+        let mut columns = self.holding(&known::NAME, states_coupon).into_iter();
+        columns.find(|&column| !is_numbering(column)).filter(|_| self.has_dates_and_prices())
     }
 }

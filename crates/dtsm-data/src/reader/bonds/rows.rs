@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use dtsm_core::Result;
 
-use super::header::{Header, is_date, is_figure};
+use super::header::{Header, is_date, is_due, is_figure};
 use super::list::BondOmission;
 use super::vocabulary as known;
-use crate::cell::{maturity, mentions, number, words};
+use crate::cell::{mentions, number, words};
 
 /// What the text of a row says of its security.
 #[derive(Clone, Copy, Default)]
@@ -27,8 +27,16 @@ pub(super) fn sort(
 ) -> Result<Vec<(usize, Option<BondOmission>)>> {
     let grid = header.grid;
     let kinds = header.named(&known::KIND);
-    let texts =
-        [header.named(&known::NAME), header.named(&known::COUPON), kinds.clone(), vec![0]].concat();
+    // A name under a merged header runs on into a column without one.
+    let unnamed = (0..header.labels.len()).filter(|&at| at == 0 || header.labels[at].is_empty());
+    let texts = [
+        header.named(&known::NAME),
+        header.named(&known::COUPON),
+        kinds.clone(),
+        unnamed.collect(),
+    ]
+    .concat();
+    let coupon = header.coupon();
     let indexation = header.named(&known::INDEXATION);
     let call = header.dates(&known::CALL).filter(|_| !is_holdings);
     // A history repeats its names on every date.
@@ -59,7 +67,7 @@ pub(super) fn sort(
     let (mut rows, mut section) = (Vec::new(), None);
     for row in header.first()..grid.rows() {
         let cell = grid.cell(row, due);
-        let is_due = is_date(cell) || maturity::parse_maturity(cell).is_ok();
+        let is_due = is_due(cell);
         let is_alone = grid.row(row).filter(|cell| !cell.is_empty()).nth(1).is_none();
         let has_figures = figures.iter().any(|&column| is_figure(grid.cell(row, column)));
         if is_alone && !is_due
@@ -74,14 +82,21 @@ pub(super) fn sort(
         let is_callable =
             call.is_some_and(|at| is_date(grid.cell(row, at)) && grid.cell(row, at) != cell);
         let omission = described.omission.or(is_indexed.then_some(BondOmission::InflationLinked));
+        let pays_nothing = || {
+            coupon.is_some_and(|at| {
+                number::parse(grid.cell(row, at), None).is_none_or(|rate| rate == 0.0)
+            })
+        };
+        // An issuer may be called Total, so a name alone makes no cash of a row that pays.
+        let is_other = described.is_other
+            && !described.is_security
+            && (describe(row, &kinds).is_other || pays_nothing());
         let omission = match omission.or(section) {
             _ if !is_due && (described.is_other || describe(row, &[due]).is_other) => {
                 Some(BondOmission::NotABond)
             }
             Some(omission) => Some(omission),
-            None if is_due && !described.is_security && describe(row, &kinds).is_other => {
-                Some(BondOmission::NotABond)
-            }
+            None if is_other => Some(BondOmission::NotABond),
             None if is_due => is_callable.then_some(BondOmission::Callable),
             None if is_holdings && is_blank(cell) || describe(row, &[due]).omission.is_some() => {
                 Some(BondOmission::Undated)

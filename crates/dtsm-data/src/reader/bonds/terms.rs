@@ -76,13 +76,8 @@ impl<'a> Terms<'a> {
     pub(super) fn name(&self, row: usize) -> String {
         let cell = |column| self.header.grid.cell(row, column);
         let named = self.name.map(cell).filter(|name| !is_blank(name));
-        let other = || {
-            self.header
-                .grid
-                .row(row)
-                .find(|cell| !is_blank(cell))
-                .filter(|_| is_blank(cell(self.due)))
-        };
+        let is_text = |cell: &&str| cell.contains(char::is_alphabetic) && !is_blank(cell);
+        let other = || self.header.grid.row(row).find(is_text).filter(|_| is_blank(cell(self.due)));
         named
             .or_else(other)
             .map_or_else(|| format!("{} {}", cell(self.coupon), cell(self.due)), str::to_owned)

@@ -17,13 +17,15 @@ const fn role(names: &'static [&'static str], unless: &'static str) -> Role {
 
 pub(super) const COUPON: Role = role(
     &["coupon*|cpn|kupon*|cupón|cupon|cupom|cedola|kupong*|nominalzins*|zinssatz|利率|クーポン"],
-    "zero|first|next|last|previous|penultimate|date*|freq*|par|yield*|type|per year|accrued|currency",
+    "zero|first|next|last|previous|penultimate|date*|freq*|par|yield*|type|equivalent|per year|accrued|currency",
 );
 /// Names that mean a coupon only beside dates of maturity and prices.
 pub(super) const BARE_RATE: Role = role(
     &["rate|interest|int|zins|taux|tasa|tasso"],
     "zero|par|yield*|fx|exchange|discount|date*|accrued|type|spot|forward|swap",
 );
+/// Funds write a bill's yield in the column of coupons.
+pub(super) const COUPON_OR_YIELD: Role = role(&["coupon yield"], "zero|par");
 pub(super) const MATURITY: Role = role(
     &[
         "maturit*|matures|fällig*|faellig*|endfällig*|échéance*|echeance*|vencim*|scadenza|förfall*|満期|到期",

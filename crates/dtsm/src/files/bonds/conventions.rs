@@ -70,14 +70,19 @@ impl BondConventions {
     /// list's accrued interest, preferring the defaults.
     #[must_use]
     pub fn inferred(self, rows: &[BondRow]) -> Self {
+        let sample = || rows.iter().take(200).filter_map(|row| Some((row, row.accrued?)));
+        // A few bonds may agree to the cent under several terms; their further digits then decide.
+        let is_step = |step: &f64| {
+            sample().all(|(_, amount)| (amount / step - (amount / step).round()).abs() < 1e-6)
+        };
+        let step = [1e-4, 1e-5].into_iter().find(is_step).unwrap_or(1e-6);
         let agreeing = |terms: &Self| {
-            let agrees = |row: &&BondRow| {
-                let ours = terms.bond(row).and_then(|(bond, settlement)| bond.accrued(settlement));
-                ours.ok()
-                    .zip(row.accrued)
-                    .is_some_and(|(ours, theirs)| (ours - theirs).abs() < ROUNDING)
+            let gap = |(row, theirs): (&BondRow, f64)| {
+                let (bond, settlement) = terms.bond(row).ok()?;
+                Some((bond.accrued(settlement).ok()? - theirs).abs())
             };
-            rows.iter().take(200).filter(agrees).count()
+            let gaps: Vec<f64> = sample().filter_map(gap).collect();
+            [ROUNDING, 0.6 * step].map(|most| gaps.iter().filter(|&&gap| gap < most).count())
         };
         let counts = [
             DayCount::Canadian,
