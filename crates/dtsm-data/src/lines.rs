@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use crate::cell::{date, is_summary, is_value, maturity, number};
+use crate::cell::{is_summary, is_value, maturity, number};
 use crate::grid::Grid;
 
 /// Why a line of a file was not read.
@@ -173,11 +173,11 @@ fn down(
             && grid.width(row) > 1
             && !others(row).all(|cell| is_value(cell) && !is_figure(cell))
     };
-    // Below a header, a row that begins like data or has a date and a figure is data, though broken.
+    // Below a header, a row that begins like data or has a time and a figure is data, though broken.
     let header = (0..grid.rows())
         .find(|&row| grid.row(row).filter(|cell| !cell.is_empty()).nth(1).is_some());
     let is_broken = |row: usize| {
-        let is_date = |cell: &str| date::parse(cell).is_some_and(|date| !date.numeric);
+        let is_time = |cell: &str| is_value(cell) && number::parse(cell, None).is_none();
         let is_garbled = |cell: &str| {
             let is_label = || is_value(cell) || maturity::named_in(cell).is_some();
             cell.trim_start_matches(['"', ';']).starts_with(|c: char| c.is_ascii_digit())
@@ -186,7 +186,7 @@ fn down(
         header.is_some_and(|header| header < row)
             && (grid.row(row).take(key + 2).any(is_garbled)
                 || grid.cell(row, key).starts_with(|c: char| c.is_ascii_digit())
-                || grid.row(row).any(is_date) && grid.row(row).any(is_figure))
+                || grid.row(row).any(is_time) && grid.row(row).any(is_figure))
     };
     let first = rows.first().copied().unwrap_or(grid.rows());
     let mut top = first;

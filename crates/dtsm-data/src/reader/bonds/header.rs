@@ -59,7 +59,8 @@ impl<'a> Header<'a> {
 
     /// The names that end on a row. Rows just above add to them, unless they are a title's.
     fn at(grid: &'a Grid, row: usize) -> Option<Self> {
-        let is_name = |cell: &&str| cell.contains(char::is_alphabetic) && !is_date(cell);
+        let is_name =
+            |cell: &&str| cell.contains(char::is_alphabetic) && !crate::cell::is_value(cell);
         let names = |row: usize| grid.row(row).take(MOST_COLUMNS).filter(is_name).count();
         let is_names = |row: usize| {
             names(row) > 1
