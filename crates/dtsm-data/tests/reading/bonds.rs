@@ -101,6 +101,8 @@ fn a_fund_s_holdings_have_face_amounts() {
 fn headings_and_signs_have_their_say() {
     let sections = "name,coupon,maturity,price\nConventional\nA,0.1%,2030-01-15,99\nIndex-linked\nB,1%,2031-01-15,99\n";
     read(sections, &[(0.1, 99.0)], &[InflationLinked]);
+    let codes = "id,coupon,maturity,face\n000000FX2,0,2030-01-15,500\n000000IL3,1,2031-01-15,700\n";
+    read(codes, &[(0.0, 0.0), (1.0, 0.0)], &[]);
     let odd_scale = "coupon,maturity,price\n4,2030-01-15,4950\n5,2035-01-15,4900\n";
     assert_fails(Reader::new().bonds(source(odd_scale)), &["face value"]);
     let broken = "coupon,maturity,price\n4,2030-01-15,99\n5,soon,98\n";

@@ -143,3 +143,12 @@ fn a_whole_market_s_table_is_sorted_and_fitted() {
     let quotes: Vec<_> = priced.dates.into_values().flatten().map(|bond| bond.quote).collect();
     assert!(CurveFitter::new(NelsonSiegel).fit_prices(&quotes).unwrap().rmse() < 11e-4);
 }
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn six_years_of_treasuries_lose_no_row_and_raise_no_alarm() {
+    let list = Reader::new().bond_list(file("us-treasury-prices/month-end.csv")).unwrap();
+    let priced = BondConventions::default().priced(&list.bonds).unwrap();
+    assert_eq!(priced.dates.values().flatten().count(), 21_404);
+    assert_eq!(priced.outliers, []);
+}

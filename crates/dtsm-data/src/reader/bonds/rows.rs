@@ -47,10 +47,10 @@ pub(super) fn sort(
             Described::default(),
             |all, cell| {
                 let one = *seen.entry(cell).or_insert_with(|| {
-                    let words = words(cell);
+                    // A code's letters spell nothing.
+                    let words = if is_code(cell) { String::new() } else { words(cell) };
                     Described {
-                        // A code's letters spell nothing.
-                        omission: known::omission(&words).filter(|_| !is_code(cell)),
+                        omission: known::omission(&words),
                         is_security: mentions(&words, known::SECURITIES),
                         is_other: mentions(&words, known::NOT_A_BOND),
                     }
@@ -90,7 +90,7 @@ pub(super) fn sort(
         // An issuer may be called Total, so a name alone makes no cash of a row that pays.
         let is_other = described.is_other
             && !described.is_security
-            && (describe(row, &kinds).is_other || pays_nothing());
+            && (describe(row, &kinds).is_other || is_holdings && pays_nothing());
         let omission = match omission.or(section) {
             _ if !is_due && (described.is_other || describe(row, &[due]).is_other) => {
                 Some(BondOmission::NotABond)
