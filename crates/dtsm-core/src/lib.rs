@@ -23,7 +23,6 @@ mod nonlinear;
 mod panel;
 mod parameter;
 #[cfg(feature = "serde")]
-#[doc(hidden)]
 pub mod plain;
 mod progress;
 mod resample;

@@ -56,7 +56,6 @@ impl Panel {
     }
 
     /// The same for a panel of changes over `period` years, whose level is not known.
-    #[doc(hidden)]
     pub fn looks_like_changes_in_percent(&self, period: f64) -> bool {
         let changes = self.sampled_dates().flat_map(|date| self.row(date).flatten());
         moves_too_much(mean_size(changes) / period.sqrt(), HIGH_LEVEL)
