@@ -131,6 +131,8 @@ impl Input {
         let reader = maybe(reader, self.compounding, Reader::compounding);
         let reader = maybe(reader, self.par_frequency, Reader::par_frequency);
         let reader = self.sheet.iter().fold(reader, Reader::sheet);
+        let wanted = values::maturities(&self.maturities);
+        let reader = if wanted.is_empty() { reader } else { reader.curve_maturities(&wanted) };
         if self.columns.is_empty() {
             reader
         } else {

@@ -32,7 +32,8 @@ pub struct Reader {
     pub(crate) columns: Option<Vec<Option<f64>>>,
     pub(crate) date_order: Option<DateOrder>,
     decimal_mark: Option<DecimalMark>,
-    duplicates: Duplicates,
+    pub(crate) duplicates: Duplicates,
+    curve_maturities: Option<Vec<f64>>,
     sheet: Option<String>,
     pub(crate) selection: Option<String>,
 }
@@ -75,6 +76,13 @@ impl Reader {
     #[must_use]
     pub fn columns(self, maturities: impl IntoIterator<Item = impl Into<Option<f64>>>) -> Self {
         Self { columns: Some(maturities.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Sets the maturities at which a history of Nelson-Siegel or Svensson parameters is turned
+    /// into yields. By default they are 3 and 6 months, and each year to 30.
+    #[must_use]
+    pub fn curve_maturities(self, maturities: &[f64]) -> Self {
+        Self { curve_maturities: Some(maturities.to_vec()), ..self }
     }
 
     /// Sets the order of day and month.

@@ -5,10 +5,24 @@ use super::{Reader, notes};
 use crate::cell::date;
 use crate::grid::Grid;
 use crate::layout::named_date::named_date;
+use crate::layout::parameters::{History, Parameters};
 use crate::layout::wide::{self, Dated};
 use crate::layout::{Series, Table, long, units};
 use crate::reading::Basis;
 use crate::{Quotes, Source, Units, layout};
+
+/// Where every publisher has bonds, so that the size of a fitted curve's yields tells their units.
+const FITTED_MATURITIES: [f64; 3] = [1.0, 3.0, 7.0];
+
+fn usual_maturities() -> Vec<f64> {
+    [0.25, 0.5].into_iter().chain((1..=30).map(f64::from)).collect()
+}
+
+/// What a file or one of its tables holds.
+enum Contents {
+    Rates(Sheet),
+    Parameters(Vec<Parameters>),
+}
 
 impl Reader {
     /// Reads histories of rates, and joins them on date. A single curve takes its date from its
@@ -20,13 +34,32 @@ impl Reader {
     pub fn quotes(&self, sources: &[Source]) -> Result<Quotes> {
         check::at_least("files", sources.len(), 1)?;
         let (mut tables, mut notes, mut detected) = (Vec::new(), Vec::new(), Vec::new());
+        let names: Vec<_> = sources.iter().map(|own| own.name().display().to_string()).collect();
+        let in_files = |error: Error| error.context(names.join(", "));
+        let mut parameters = Vec::new();
         for source in sources {
             let in_file = |error: Error| error.context(source.name().display());
-            let (sheet, mut table) = self.sheet_of(source, &mut notes).map_err(in_file)?;
+            let (sheet, mut table) = match self.contents(source, &mut notes).map_err(in_file)? {
+                Contents::Rates(sheet) => sheet,
+                Contents::Parameters(own) => {
+                    parameters.extend(own);
+                    continue;
+                }
+            };
             settle_factors(&mut table).map_err(in_file)?;
             detected.push(self.units_of(&table).map_err(in_file).transpose());
             notes.extend(sheet.map(|sheet| format!("sheet {sheet:?}")));
             tables.push(table);
+        }
+        if let Some(history) = History::join(parameters, self).map_err(in_files)? {
+            let maturities = self.curve_maturities.clone().unwrap_or_else(usual_maturities);
+            check::at_most("maturities", maturities.len(), dtsm_core::limits::MATURITIES)?;
+            maturities.iter().try_for_each(|&years| check::years("a maturity", years))?;
+            detected.push(
+                self.units_of(&history.table(&FITTED_MATURITIES)).map_err(in_files).transpose(),
+            );
+            notes.push(history.note());
+            tables.push(history.table(&maturities));
         }
         // A series near zero, which could be either, goes with its fellows if they are in percent.
         let known = || detected.iter().flatten().flatten();
@@ -49,9 +82,6 @@ impl Reader {
         let mut said = std::collections::HashSet::new();
         notes.retain(|note| said.insert(note.clone()));
 
-        let names =
-            sources.iter().map(|source| source.name().display().to_string()).collect::<Vec<_>>();
-        let in_files = |error: Error| error.context(names.join(", "));
         let mut quotes = Quotes::join(&tables, self.duplicates).map_err(in_files)?;
         self.given.check_used(&quotes.readings).map_err(in_files)?;
         quotes.notes = notes;
@@ -59,12 +89,24 @@ impl Reader {
         Ok(quotes)
     }
 
-    /// A file's history, or else its single curve on the date in its name.
-    fn sheet_of(&self, source: &Source, notes: &mut Vec<String>) -> Result<Sheet> {
-        let error = match self.tables(source, |grid| self.table(grid, source)) {
-            Ok(sheets) => return sheets::choose(sheets, self.wanted()),
-            Err(error) => error,
-        };
+    /// A file's rates if it has any, and otherwise its parameters.
+    fn contents(&self, source: &Source, notes: &mut Vec<String>) -> Result<Contents> {
+        let (mut sheets, mut parameters) = (Vec::new(), Vec::new());
+        match self.tables(source, |grid| self.table(grid, source)) {
+            Ok(tables) => tables.into_iter().for_each(|(name, table)| match table {
+                Contents::Rates((_, table)) => sheets.push((name, table)),
+                Contents::Parameters(own) => parameters.extend(own),
+            }),
+            Err(error) => return self.undated(source, error, notes).map(Contents::Rates),
+        }
+        if sheets.is_empty() {
+            return Ok(Contents::Parameters(parameters));
+        }
+        sheets::choose(sheets, self.wanted()).map(Contents::Rates)
+    }
+
+    /// A file's single curve on the date in its name, or else the `error` of its history.
+    fn undated(&self, source: &Source, error: Error, notes: &mut Vec<String>) -> Result<Sheet> {
         if !source.grids().is_ok_and(|mut grids| !grids.iter_mut().any(is_dated)) {
             return Err(error);
         }
@@ -85,15 +127,21 @@ impl Reader {
         sheets::choose(sheets, self.wanted())
     }
 
-    fn table(&self, grid: &mut Grid, source: &Source) -> Result<Table> {
+    fn table(&self, grid: &mut Grid, source: &Source) -> Result<Contents> {
         let key = layout::find_dates(grid)
             .ok_or_else(|| Error::invalid_input("no column holds dates"))?;
         let rows = layout::data_rows(grid, key, "a date", |cell| date::parse(cell).is_some())?;
         let data = Dated { grid, rows, key };
-        match long::maturity_column(&data).filter(|_| self.columns.is_none()) {
+        if self.columns.is_none()
+            && let Some(parameters) = Parameters::read(&data, source.name(), self)?
+        {
+            return Ok(Contents::Parameters(vec![parameters]));
+        }
+        let table = match long::maturity_column(&data).filter(|_| self.columns.is_none()) {
             Some(column) => long::read(&data, column, self),
             None => wide::read(&data, source.name(), self),
-        }
+        };
+        Ok(Contents::Rates((None, table?)))
     }
 
     /// The units of a table's rates, unless it has only discount factors.

@@ -5,6 +5,7 @@ mod lines;
 mod lists;
 mod maturities;
 mod panels;
+mod parameters;
 mod properties;
 mod sources;
 
