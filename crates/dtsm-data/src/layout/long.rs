@@ -27,6 +27,11 @@ pub(crate) enum Maturities {
 /// Where the maturities are, if the table is in long form.
 pub(crate) fn maturity_column(Dated { grid, rows, key }: &Dated) -> Option<Maturities> {
     let names = Names::above(grid, rows[0]);
+    // Under several headers that name maturities, a "tau" is something else.
+    let headed = (0..grid.columns()).filter(|&own| maturity::named_in(names.words(own)).is_some());
+    if headed.take(2).count() > 1 {
+        return None;
+    }
     let sample = || rows.iter().take(50);
     let labelled = |column: usize| {
         let is_label = |text: &str| {
