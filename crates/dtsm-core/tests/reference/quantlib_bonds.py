@@ -27,12 +27,17 @@ def some_date() -> Any:
     year = rng.randint(2020, 2032)
     month = ql.Date(1, rng.choice([2, 8, *range(1, 13)]), year)
     last = ql.Date.endOfMonth(month).dayOfMonth()
-    return month + min(rng.choice([rng.randint(1, 27), 15, 28, 29, 30, 31, 31]), last) - 1
+    return (
+        month + min(rng.choice([rng.randint(1, 27), 15, 28, 29, 30, 31, 31]), last) - 1
+    )
 
 
 def grid(anchor: Any, months: int, steps: range) -> list[Any]:
     calendar, ends = ql.NullCalendar(), ql.Date.isEndOfMonth(anchor)
-    return [calendar.advance(anchor, k * months, ql.Months, ql.Unadjusted, ends) for k in steps]
+    return [
+        calendar.advance(anchor, k * months, ql.Months, ql.Unadjusted, ends)
+        for k in steps
+    ]
 
 
 def regular_dates(shape: str, months: int) -> list[Any]:
@@ -54,12 +59,21 @@ def between(start: Any, end: Any) -> Any:
 
 def counter(name: str, regular: list[Any], months: int) -> Any:
     if name == "ActualActual":
-        rules = (ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted, ql.Period(months, ql.Months))
+        rules = (
+            ql.NullCalendar(),
+            ql.Unadjusted,
+            ql.Unadjusted,
+            ql.Period(months, ql.Months),
+        )
         flags = [True] * (len(regular) - 1)
-        schedule = ql.Schedule(regular, *rules, ql.DateGeneration.Backward, False, flags)
+        schedule = ql.Schedule(
+            regular, *rules, ql.DateGeneration.Backward, False, flags
+        )
         return ql.ActualActual(ql.ActualActual.ISMA, schedule)
     if name.startswith("Thirty"):
-        return ql.Thirty360(ql.Thirty360.USA if name.endswith("Us") else ql.Thirty360.BondBasis)
+        return ql.Thirty360(
+            ql.Thirty360.USA if name.endswith("Us") else ql.Thirty360.BondBasis
+        )
     return ql.Actual365Fixed()
 
 
@@ -75,7 +89,10 @@ def bond() -> list[object] | None:
         dates[0], first = between(regular[1], dates[0]), dates[1]
     elif shape == "short last":
         dates[-1], first = between(dates[-2], dates[-1]), dates[1]
-        if dates[-1].month() == regular[-3].month() or dates[-1].month() == dates[-2].month():
+        if (
+            dates[-1].month() == regular[-3].month()
+            or dates[-1].month() == dates[-2].month()
+        ):
             penultimate = dates[-2]
     elif shape == "long last":
         dates[-1], penultimate = between(dates[-1], regular[-2]), dates[-2]
@@ -83,8 +100,12 @@ def bond() -> list[object] | None:
         dates = dates if dates[1].month() == 8 else dates[1:]
         first = dates[1]
     # Two dates that end short months leave it open whether the others end theirs.
-    known = [day for day in (first, penultimate) if day] if shape.endswith("last") else []
-    if known and all(map(ql.Date.isEndOfMonth, known)) != all(map(ql.Date.isEndOfMonth, regular)):
+    known = (
+        [day for day in (first, penultimate) if day] if shape.endswith("last") else []
+    )
+    if known and all(map(ql.Date.isEndOfMonth, known)) != all(
+        map(ql.Date.isEndOfMonth, regular)
+    ):
         return None
 
     place = rng.choice([0, len(dates) - 2, rng.randrange(len(dates) - 1)])
@@ -98,13 +119,19 @@ def bond() -> list[object] | None:
     timing = counter("ActualActual", regular, months) if name == "Canadian" else days
 
     # On its ex-dividend date a buyer still has the coupon, so QuantLib's date is the day after.
-    ex_date = ql.WeekendsOnly().advance(end, -ex_days, ql.Days) + 1 if ex_days else ql.Date()
+    ex_date = (
+        ql.WeekendsOnly().advance(end, -ex_days, ql.Days) + 1 if ex_days else ql.Date()
+    )
     periods = list(zip(dates[place:], dates[place + 1 :]))
-    is_regular = [a in regular and regular[regular.index(a) + 1] == b for a, b in periods]
+    is_regular = [
+        a in regular and regular[regular.index(a) + 1] == b for a, b in periods
+    ]
     current = ql.FixedRateCoupon(end, 1.0, rate, days, start, end, start, end, ex_date)
     is_ex = bool(ex_days) and settlement >= ex_date
     if is_ex and settlement == start:
-        return None  # QuantLib has no interest on a period's first day, even ex-dividend.
+        return (
+            None  # QuantLib has no interest on a period's first day, even ex-dividend.
+        )
     accrued = current.accruedAmount(settlement)
     counts_back = settlement - start >= 365 / frequency
     if is_ex and name.startswith("Thirty"):
@@ -121,41 +148,55 @@ def bond() -> list[object] | None:
     amounts[-1] += 1.0
     times = [timing.yearFraction(start, end) - timing.yearFraction(start, settlement)]
     for (a, b), whole in list(zip(periods, is_regular))[1:]:
-        times.append(times[-1] + (1 / frequency if whole else timing.yearFraction(a, b)))
+        times.append(
+            times[-1] + (1 / frequency if whole else timing.yearFraction(a, b))
+        )
     if times[-1] <= 0:
         return None
 
     quoted = rng.randint(-10, 150) / 1000
     compounded = ql.InterestRate(quoted, timing, ql.Compounded, frequency)
-    price = sum(amount * compounded.discountFactor(t) for amount, t in zip(amounts, times))
+    price = sum(
+        amount * compounded.discountFactor(t) for amount, t in zip(amounts, times)
+    )
     uneven = any(
         whole and abs(timing.yearFraction(a, b) * frequency - 1) > 1e-12
         for (a, b), whole in zip(periods, is_regular)
     )
     if not uneven and name != "Canadian":
         # Nothing is overruled, so QuantLib prices its own coupons.
-        leg = [ql.FixedRateCoupon(b, 1.0, rate, days, a, b, a, b) for a, b in periods[1:]]
+        leg = [
+            ql.FixedRateCoupon(b, 1.0, rate, days, a, b, a, b) for a, b in periods[1:]
+        ]
         leg = [current, *leg, ql.Redemption(1.0, dates[-1])]
         price = ql.CashFlows.npv(leg, compounded, False, settlement, settlement)
     street = quoted
     if len(amounts) == 1:
         years = (end - settlement) / 365 if name == "Canadian" else times[0]
         growth = amounts[0] / price
-        street = ql.InterestRate.impliedRate(growth, days, ql.Simple, frequency, years).rate()
+        street = ql.InterestRate.impliedRate(
+            growth, days, ql.Simple, frequency, years
+        ).rate()
 
-    moment = sum(amount * (b - settlement) / 365.25 for amount, (_, b) in zip(amounts, periods))
-    offsets = [day - settlement if day else "" for day in (dates[0], first, penultimate, dates[-1])]
+    moment = sum(
+        amount * (b - settlement) / 365.25 for amount, (_, b) in zip(amounts, periods)
+    )
+    offsets = [
+        day - settlement if day else ""
+        for day in (dates[0], first, penultimate, dates[-1])
+    ]
     values = [f"{value:.11g}" for value in (accrued, sum(amounts), moment, street)]
     terms = [settlement.ISO(), COUNTS.index(name), frequency, rate, ex_days]
     return [*terms, *offsets, f"{price:.13g}", quoted, *values]
 
 
 def main() -> None:
-    lines = [
+    header = (
         "settlement,day count,frequency,coupon,ex-dividend days,"
         "days to issue,to first coupon,to penultimate coupon,to maturity,"
         "dirty price,yield,accrued,sum of payments,sum of payments times years,street yield"
-    ]
+    )
+    lines = [header]
     while len(lines) <= BONDS:
         if row := bond():
             lines.append(",".join(map(str, row)))

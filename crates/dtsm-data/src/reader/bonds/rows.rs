@@ -70,9 +70,8 @@ pub(super) fn sort(
         let is_due = is_due(cell);
         let is_alone = grid.row(row).filter(|cell| !cell.is_empty()).nth(1).is_none();
         let has_figures = figures.iter().any(|&column| is_figure(grid.cell(row, column)));
-        if is_alone && !is_due
-            || !is_due && !has_figures && !(is_holdings && grid.row(row).any(is_figure))
-        {
+        let is_entry = has_figures || is_holdings && grid.row(row).any(is_figure);
+        if !is_due && (is_alone || !is_entry) {
             let first = grid.row(row).find(|cell| !cell.is_empty()).unwrap_or_default();
             section = heading(first).unwrap_or(section);
             continue;
