@@ -73,7 +73,7 @@ fn table(reader: &mut Reader<&[u8]>, sheet: &mut Sheet) -> Result<()> {
                     // One short of the largest number, which leaves room to count past it.
                     at.1 = at.1.saturating_add(columns).min(u32::MAX - 1);
                 }
-                "shapes" => drop(reader.read_to_end(tag.name()).map_err(damaged)?),
+                "shapes" => _ = reader.read_to_end(tag.name()).map_err(damaged)?,
                 _ => {}
             },
             Event::End(tag) if tag.local_name().as_ref() == "table" => return Ok(()),
@@ -92,7 +92,7 @@ fn cell(reader: &mut Reader<&[u8]>, tag: &BytesStart) -> Result<Option<String>> 
                 "p" | "s" | "tab" | "line-break" => shown.get_or_insert_default().push(' '),
                 "span" | "a" => {}
                 // Comments and drawings are no part of the value.
-                _ => drop(reader.read_to_end(inner.name()).map_err(damaged)?),
+                _ => _ = reader.read_to_end(inner.name()).map_err(damaged)?,
             },
             Event::End(end) if end.name() == tag.name() => break,
             Event::Eof => return Err(cut_short()),

@@ -77,7 +77,7 @@ fn table(
                     is_uncomputed = false;
                     text.clear();
                 }
-                "Comment" => drop(reader.read_to_end(tag.name()).map_err(damaged)?),
+                "Comment" => _ = reader.read_to_end(tag.name()).map_err(damaged)?,
                 _ => {}
             },
             Event::End(tag) => match (tag.local_name().as_ref(), format, text.trim().parse()) {
