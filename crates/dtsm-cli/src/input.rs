@@ -234,8 +234,3 @@ impl Input {
         crate::output::labelled(self.is_simulated(), table)
     }
 }
-
-/// The end of a line on what was read, if more than titles and headers was left out.
-pub(crate) fn left_out(lines: &dtsm::data::Lines) -> String {
-    if lines.is_complete() { String::new() } else { format!(", {lines}") }
-}

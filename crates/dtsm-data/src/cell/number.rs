@@ -10,7 +10,11 @@ pub enum DecimalMark {
 
 /// Whether a cell is one of the usual ways to say that there is no value.
 pub(crate) fn is_missing(text: &str) -> bool {
-    const WORDS: &str = "na|n/a|#n/a|#n/a n/a|#na|n.a.|n.a|n. a.|nan|nd|n/d|n.d.|nc|n/c|null|none|nil|missing|x|#nv|k.a.|s.o.|<na>|\\n|no data";
+    #[rustfmt::skip]
+    const WORDS: [&str; 25] = [
+        "na", "n/a", "#n/a", "#n/a n/a", "#na", "n.a.", "n.a", "n. a.", "nan", "nd", "n/d", "n.d.",
+        "nc", "n/c", "null", "none", "nil", "missing", "x", "#nv", "k.a.", "s.o.", "<na>", "\\n", "no data",
+    ];
     const SENTINELS: [&str; 7] =
         ["-999", "-9999", "-99999", "-999.99", "-999.9", "-999.0", "-99.99"];
     match text.as_bytes() {
@@ -19,7 +23,7 @@ pub(crate) fn is_missing(text: &str) -> bool {
         _ => {
             text == "…"
                 || SENTINELS.contains(&text)
-                || WORDS.split('|').any(|word| word.eq_ignore_ascii_case(text))
+                || WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
         }
     }
 }
@@ -50,6 +54,9 @@ fn undress(text: &str) -> (&str, bool) {
 }
 
 fn parse_dressed(text: &str, mark: Option<DecimalMark>) -> Option<f64> {
+    if !text.bytes().any(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
     let (body, negative) = undress(text);
     let (body, exponent) = body.split_at(body.find(['e', 'E']).unwrap_or(body.len()));
     let point = match mark.or_else(|| evidence(text)) {

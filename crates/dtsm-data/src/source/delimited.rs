@@ -9,12 +9,6 @@ const SAMPLE: usize = 1 << 15;
 
 /// Splits text into cells, at whichever separator leaves the most of it readable.
 pub(super) fn split(text: &str) -> Result<Grid> {
-    let mut grid = split_at_best(text)?;
-    grid.line_count = line_ends(text.as_bytes()) + usize::from(!text.ends_with(['\r', '\n']));
-    Ok(grid)
-}
-
-fn split_at_best(text: &str) -> Result<Grid> {
     let hint = text.trim_start_matches('"').as_bytes();
     if let [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', separator @ ..0x80, ..] = *hint {
         let mut grid = split_at(&text[text.find(['\r', '\n']).unwrap_or(text.len())..], separator)?;
@@ -57,7 +51,7 @@ fn split_at(text: &str, separator: u8) -> Result<Grid> {
     let mut reader =
         builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
     let (mut grid, mut record) = (Grid::new(Some(separator)), csv::StringRecord::new());
-    let (mut line, mut counted) = (1, 0);
+    let (mut line, mut counted, last_quote) = (1, 0, text.rfind('"'));
     while reader
         .read_record(&mut record)
         .map_err(|error| Error::invalid_input(error.to_string()))?
@@ -74,7 +68,8 @@ fn split_at(text: &str, separator: u8) -> Result<Grid> {
         // A quotation mark that is not closed on its line would swallow the rows after it.
         let has_lines = |text: &str| text.bytes().any(|byte| matches!(byte, b'\r' | b'\n'));
         let swallows = |cell: &str| has_lines(cell) && holds_a_row(cell, &[separator.into()]);
-        let is_long = has_lines(record.as_slice());
+        let is_long =
+            last_quote.is_some_and(|quote| start <= quote) && has_lines(record.as_slice());
         if is_long && record.iter().any(swallows) {
             return Err(Error::invalid_input(format!(
                 "line {line}: a quotation mark is not closed"
@@ -89,15 +84,21 @@ fn split_at(text: &str, separator: u8) -> Result<Grid> {
             grid.run_on(line, line + line_ends(written.trim_ascii_end()));
         }
     }
+    grid.line_count =
+        line + line_ends(&text.as_bytes()[counted..]) - usize::from(text.ends_with(['\r', '\n']));
     Ok(grid)
 }
 
 fn line_ends(bytes: &[u8]) -> usize {
+    // Most often these bytes are one row, which needs no count of each kind of end.
+    let body = bytes.strip_suffix(b"\r\n").or(bytes.strip_suffix(b"\n"));
+    if body.is_some_and(|body| body.iter().fold(true, |plain, &byte| plain & (byte > b'\r'))) {
+        return 1;
+    }
     let count = |end: u8| bytes.iter().filter(|&&byte| byte == end).count();
     let pairs = || bytes.windows(2).filter(|pair| pair == b"\r\n").count();
     match (count(b'\n'), count(b'\r')) {
         (feeds, 0) => feeds,
-        (1, 1) if bytes.ends_with(b"\r\n") => 1,
         (feeds, returns) => feeds + returns - pairs(),
     }
 }

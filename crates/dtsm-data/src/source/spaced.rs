@@ -10,7 +10,7 @@ const PREAMBLE: usize = 200;
 
 pub(super) fn split(text: &str) -> Result<Grid> {
     let mut grid = Grid::new(Some(b' '));
-    let lines = text.lines().flat_map(|line| line.split('\r'));
+    let lines = text.strip_suffix('\r').unwrap_or(text).lines().flat_map(|line| line.split('\r'));
     let counts = |line| (cells(line).count(), cells(line).filter(|cell| is_value(cell)).count());
     let mut counted = lines.clone().take(PREAMBLE).map(counts).enumerate();
     let top = counted.find(|&(_, (width, values))| values > 1 && 2 * values >= width);
@@ -19,6 +19,7 @@ pub(super) fn split(text: &str) -> Result<Grid> {
         top.is_some_and(|(top, (width, _))| index < top && cells(line).count() > width)
     };
     for (index, line) in lines.enumerate() {
+        grid.line_count = index + 1;
         match is_prose(index, line) && 2 * counts(line).1 < counts(line).0 {
             true => grid.push_row(index + 1, [line.trim()].into_iter())?,
             false => grid.push_row(index + 1, cells(line))?,
