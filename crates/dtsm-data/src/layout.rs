@@ -8,6 +8,7 @@ pub(crate) mod list;
 pub(crate) mod long;
 pub(crate) mod named_date;
 pub(crate) mod parameters;
+pub(crate) mod row_labels;
 pub(crate) mod rows;
 pub(crate) mod units;
 pub(crate) mod vocabulary;

@@ -8,17 +8,16 @@ use super::curves::{self, Candidate, Wanted};
 use super::header::MATURITY;
 use super::kind::{self, Label, Title};
 use super::list::{Names, RATE};
+use super::row_labels::label_columns;
 use super::units::{self, Clues};
-use super::vocabulary::{IDENTIFIERS, MORE_RATES, REMARKS};
+use super::vocabulary::{IDENTIFIERS, MORE_RATES};
 use super::{is_number, rate};
-use crate::cell::{date, mentions, number};
+use crate::cell::{mentions, number};
 use crate::grid::Grid;
 use crate::lines::Lines;
 use crate::reading::{Given, Reading};
 use crate::selection;
 
-/// A column with more different texts than this labels rows, not series.
-const MOST_LABELS: usize = 20_000;
 /// The rows of headers that a list may have.
 const HEADER_ROWS: usize = 3;
 
@@ -62,12 +61,13 @@ impl<'a> List<'a> {
         let names = Names::above(grid, self.top);
         let (column, by_column) = self.value_column(&names, wanted)?;
         let (mut candidates, owners) = self.series(&names, column);
+        let mut members = vec![Vec::new(); candidates.len()];
+        for (index, owner) in owners.iter().enumerate() {
+            owner.iter().for_each(|&owner| members[owner].push(self.dates.get(index)));
+        }
         let conflict = |a: usize, b: usize| {
-            let dates = |series| {
-                let own = (0..rows.len()).filter(|&index| owners[index] == Some(series));
-                own.map(|index| self.dates.get(index)).collect::<HashSet<_>>()
-            };
-            !dates(a).is_disjoint(&dates(b))
+            let dates: HashSet<_> = members[a].iter().collect();
+            members[b].iter().any(|date| dates.contains(date))
         };
         let choice = curves::choose(&candidates, wanted, conflict)?;
         let mut ignored: Vec<String> = (0..candidates.len())
@@ -169,20 +169,9 @@ impl<'a> List<'a> {
     /// The series that the rows' texts and maturities make, and that of each row that has a rate.
     fn series(&self, names: &Names, values: usize) -> (Vec<Candidate<'a>>, Vec<Option<usize>>) {
         let Self { grid, rows, .. } = *self;
-        let is_label = |&column: &usize| {
-            let is_identifier = mentions(names.words(column), IDENTIFIERS);
-            let is_text =
-                |cell: &str| (is_identifier || !is_number(cell)) && date::parse(cell).is_none();
-            let mut seen = HashSet::new();
-            let mut cells =
-                rows.iter().map(|&row| grid.cell(row, column)).filter(|&cell| seen.insert(cell));
-            column != values
-                && !self.taken.contains(&column)
-                && !mentions(names.words(column), REMARKS)
-                && cells.by_ref().take(MOST_LABELS).all(is_text)
-                && cells.next().is_none()
-        };
-        let columns: Vec<usize> = (0..grid.columns()).filter(is_label).collect();
+        let others =
+            (0..grid.columns()).filter(|column| *column != values && !self.taken.contains(column));
+        let columns = label_columns(grid, rows, names, others);
         let (mut candidates, mut known, mut cells) = (Vec::new(), HashMap::new(), Vec::new());
         let mut owner = |(&row, &maturity): (&usize, &f64)| {
             if number::is_missing(grid.cell(row, values)) {

@@ -61,7 +61,7 @@ const CONTENTS: [(Content, &str); 7] = [
     ),
     (
         Content::Par,
-        "par yield*|par rate*|par curve*|par coupon|par bond*|constant maturit*|h 15|cmt|svenpy|dgs|gs|wgs|riflgfcy|riflgfcm|py # y|py # m|bc # month|bc # year|swap|swaps|swapsatz|swapsätze|irs|dswp|icerates*|eusa|eeswe|ussw|usswap|usso|usosfr|bpsw|bpsws|jysw|jyso|sfsw|cdsw|adsw|adswap|annual coupon*|semiannual coupon*|quarterly coupon*|jährl kupon*|jährlichen kupon*",
+        "par yield*|par rate*|par curve*|par coupon|par bond*|constant maturit*|h 15|cmt|svenpy|iudsnpy|iudmnpy|iudlnpy|dgs|gs|wgs|riflgfcy|riflgfcm|py # y|py # m|bc # month|bc # year|swap|swaps|swapsatz|swapsätze|irs|dswp|icerates*|eusa|eeswe|ussw|usswap|usso|usosfr|bpsw|bpsws|jysw|jyso|sfsw|cdsw|adsw|adswap|annual coupon*|semiannual coupon*|quarterly coupon*|jährl kupon*|jährlichen kupon*",
     ),
     (Content::LooseDiscount, "discount rate*|discount yield*"),
     (Content::Bill, "bill|bills|tbill*|tb cdn|coupon equivalent|bond equivalent|bons du trésor"),

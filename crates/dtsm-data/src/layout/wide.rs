@@ -7,6 +7,7 @@ use dtsm_core::{Error, Result, Setting, check};
 use super::curves::{self, Candidate, Choice};
 use super::header::Headers;
 use super::kind::{self, Label, Title};
+use super::row_labels::curve_rows;
 use super::vocabulary::{CLOSE, Text};
 use super::{Series, Table, check_widths, is_number, rate, units};
 use crate::Reader;
@@ -62,35 +63,22 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
     }
     let labels = headers.labels(&columns);
     let mut context = super::context(grid, rows);
-    let named = match &reader.columns {
-        Some(given) => {
-            check::count("maturities, one for each column of numbers", given.len(), columns.len())
-                .map_err(|error| error.settled_by(Setting::Columns))?;
-            let header_width = if grid.separator == Some(b' ') { 0 } else { headers.width() };
-            check_widths(grid, rows, grid.width(rows[0]).max(header_width))?;
-            given.clone()
-        }
-        None => {
-            let mut named = headers.maturities(&columns, *key)?;
-            // A single series may have its maturity in a title, or in the file's name.
-            if named.iter().all(Option::is_none)
-                && let Some(only) = single_series(&labels, reader)
-            {
-                context += &file.file_stem().unwrap_or_default().to_string_lossy();
-                named[only] = context.lines().find_map(maturity::named_in).map(|named| named.years);
-            }
-            if named.iter().all(Option::is_none) {
-                return Err(
-                    Error::invalid_input("no header names a maturity").settled_by(Setting::Columns)
-                );
-            }
-            check_widths(grid, rows, headers.width().max(2))?;
-            named
-        }
-    };
+    let named = maturities(data, &headers, &columns, &labels, &mut context, file, reader)?;
+    let with_maturity =
+        |column| columns.binary_search(&column).is_ok_and(|place| named[place].is_some());
+    let others: Vec<usize> =
+        (0..grid.columns()).filter(|&column| column != *key && !with_maturity(column)).collect();
+    let curve = curve_rows(grid, rows, *key, &others, reader.wanted())?;
+    let data = &Dated { grid, rows: curve.rows, key: *key };
+    let rows = &data.rows;
 
     let (places, candidates): (Vec<usize>, Vec<Candidate>) = (0..columns.len())
-        .filter_map(|place| Some((place, Candidate::new(named[place]?, labels[place].clone()))))
+        .filter_map(|place| {
+            Some((
+                place,
+                Candidate::new(named[place]?, [&labels[place][..], &curve.labels].concat()),
+            ))
+        })
         .unzip();
     let column = |candidate: usize| columns[places[candidate]];
     let Choice { kept, selected } = match reader.columns {
@@ -104,6 +92,7 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
     let title = Title::new(&context, grid.sheet.as_deref(), labels.iter().flatten().copied());
     let readings = kind::weigh(&series, &title, reader.given)?;
 
+    let selected = selected || curve.selected;
     let mut table = Table { clues: units::clues(&series, &title), selected, ..Table::default() };
     let mut is_read = vec![false; columns.len()];
     for (&index, reading) in kept.iter().zip(readings) {
@@ -126,6 +115,44 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
     let has_value = |at: usize| table.series.iter().any(|series| series.values[at].is_some());
     table.lines = crate::Lines::of(grid, *key, rows, has_value);
     Ok(table)
+}
+
+/// The maturity of each of the columns of numbers. A `file`'s name that gives one joins `context`.
+fn maturities(
+    Dated { grid, rows, key }: &Dated,
+    headers: &Headers,
+    columns: &[usize],
+    labels: &[Vec<&str>],
+    context: &mut String,
+    file: &Path,
+    reader: &Reader,
+) -> Result<Vec<Option<f64>>> {
+    Ok(match &reader.columns {
+        Some(given) => {
+            check::count("maturities, one for each column of numbers", given.len(), columns.len())
+                .map_err(|error| error.settled_by(Setting::Columns))?;
+            let header_width = if grid.separator == Some(b' ') { 0 } else { headers.width() };
+            check_widths(grid, rows, grid.width(rows[0]).max(header_width))?;
+            given.clone()
+        }
+        None => {
+            let mut named = headers.maturities(columns, *key)?;
+            // A single series may have its maturity in a title, or in the file's name.
+            if named.iter().all(Option::is_none)
+                && let Some(only) = single_series(labels, reader)
+            {
+                *context += &file.file_stem().unwrap_or_default().to_string_lossy();
+                named[only] = context.lines().find_map(maturity::named_in).map(|named| named.years);
+            }
+            if named.iter().all(Option::is_none) {
+                return Err(
+                    Error::invalid_input("no header names a maturity").settled_by(Setting::Columns)
+                );
+            }
+            check_widths(grid, rows, headers.width().max(2))?;
+            named
+        }
+    })
 }
 
 /// The one column of a single series: the only one, the one selected, or the close beside a

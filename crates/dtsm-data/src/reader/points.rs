@@ -151,7 +151,8 @@ impl Reader {
         };
         check_widths(grid, &rows, names.width().unwrap_or(grid.width(rows[0])))?;
         let weighted = names.all("weight*|gewicht*|poids").next();
-        let maturities = list::maturities(grid, &rows, key, names.words(key), true)?;
+        // An extrapolated curve runs for up to 150 years, which would otherwise be taken for months.
+        let maturities = list::maturities(grid, &rows, key, names.words(key), top == first)?;
         let list = List {
             grid,
             rows: &rows,

@@ -1,6 +1,7 @@
 //! Files in every form that the reader knows.
 
 mod bonds;
+mod conventions;
 mod lines;
 mod lists;
 mod maturities;
