@@ -39,6 +39,7 @@ impl Label {
         let nearer = texts[..culprit].iter().find_map(Text::quoted);
         match nearer.filter(|_| texts[culprit].quoted().is_some()) {
             Some(content) => Self { shown, content: Some(content), text },
+            None if texts[culprit].is_mixed() => Self { shown, content: None, text },
             None => Self { shown: cells[culprit].to_owned(), content: Some(other), text },
         }
     }
@@ -64,7 +65,8 @@ impl Title {
             let is_sheet = Some(line) == sheet;
             let text = if is_sheet { Text::label(&[line]) } else { Text::prose(&[line]) };
             let other = (is_sheet || index < HEADINGS).then(|| text.other()).flatten();
-            Some((other.or_else(|| text.quoted())?, line.to_owned()))
+            let content = other.or_else(|| text.quoted()).filter(|_| !text.is_mixed());
+            Some((content?, line.to_owned()))
         };
         let contents = lines.iter().enumerate().filter_map(content).collect();
         Self { contents, text: Text::prose(&lines) }
@@ -124,7 +126,10 @@ pub(crate) fn weigh(series: &[(f64, &Label)], title: &Title, given: Given) -> Re
         let (content, basis) = match (given.kind, own) {
             (Some(kind), _) => (content_of(kind), Basis::Given),
             // A title may say how bills are quoted.
-            (None, Some(Content::Bill)) if matches!(titled, Ok(Some(Content::BankDiscount))) => {
+            (None, Some(Content::Bill))
+                if matches!(titled, Ok(Some(Content::BankDiscount)))
+                    && label.text.compoundings().is_empty() =>
+            {
                 (Content::BankDiscount, Basis::Stated)
             }
             (None, Some(content)) => (content, Basis::Stated),

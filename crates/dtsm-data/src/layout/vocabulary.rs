@@ -206,6 +206,14 @@ impl Text {
         }
     }
 
+    /// Whether it lists yields with something else, as "spot and forward rates" does.
+    pub(crate) fn is_mixed(&self) -> bool {
+        self.has("and forward*|and fwd*")
+            && self.other() == Some(Content::Other(NOT_YIELDS[0].0))
+            && self.quoted().is_some()
+            && !self.has("real|inflation")
+    }
+
     pub(crate) fn compoundings(&self) -> Vec<Compounding> {
         match self.rows(&COMPOUNDINGS).collect::<Vec<_>>() {
             none if none.is_empty() && self.is_label => {
