@@ -16,6 +16,7 @@ mod shape;
 mod summary;
 mod two_step;
 mod unscented;
+mod warning;
 
 pub use curve_fit::{
     CurveFitter, CurveWarning, FittedCurve, FittedHistory, PriceQuote, PriceWeights, YieldQuote,
@@ -43,6 +44,7 @@ pub use likelihood::{
 #[cfg(feature = "serde")]
 pub use saved::{SavedModel, write_atomically};
 pub use search::StandardErrors;
-pub use summary::{Estimate, FitWarning, NoStandardError, Summary};
+pub use summary::{Estimate, NoStandardError, Summary};
 pub use two_step::{TwoStep, TwoStepFit};
 pub use unscented::{NonlinearFit, QuasiMaximumLikelihood};
+pub use warning::FitWarning;

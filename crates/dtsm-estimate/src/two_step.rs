@@ -9,7 +9,7 @@ use dtsm_transition::Transition;
 use crate::curve_fit::CurveFitter;
 use crate::forecast::{Forecast, Forecaster};
 use crate::shape::AnyLoadings;
-use crate::summary::FitWarning;
+use crate::warning::FitWarning;
 
 /// The estimator of Diebold and Li (2006): each date's factors by least squares, and then an
 /// autoregression of those. It is quick and needs no search, but is not efficient.

@@ -9,7 +9,8 @@ use dtsm_stats::ChiSquareTest;
 
 use super::observations::Observations;
 use crate::shape::AnyLoadings;
-use crate::summary::{FitWarning, Summary, write_errors};
+use crate::summary::{Summary, write_errors};
+use crate::warning::FitWarning;
 
 /// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.
 #[derive(Clone, Copy, Debug, PartialEq)]

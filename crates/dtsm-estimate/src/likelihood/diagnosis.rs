@@ -4,7 +4,8 @@ use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Panel, Start, StateSpace};
 use dtsm_transition::Transition;
 
-use crate::summary::{Estimate, FitWarning};
+use crate::summary::Estimate;
+use crate::warning::FitWarning;
 
 pub(super) fn warnings(
     estimates: &[Estimate],

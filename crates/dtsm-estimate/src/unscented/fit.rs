@@ -5,7 +5,8 @@ use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Measurements, NonlinearModel, NonlinearStateSpace, Panel, Result};
 use dtsm_filter::{StatePath, UnscentedRun};
 
-use crate::summary::{FitWarning, Summary};
+use crate::summary::Summary;
+use crate::warning::FitWarning;
 
 /// An estimated nonlinear model. It prints as a table of estimates and errors.
 #[derive(Clone)]
