@@ -9,6 +9,7 @@ mod faults;
 mod fitted;
 mod forecast;
 mod likelihood;
+mod noise_model;
 #[cfg(feature = "serde")]
 mod saved;
 mod search;
@@ -41,6 +42,7 @@ pub use likelihood::{
     CurveParts, Decomposition, Fit, FitExt, LogLikelihood, MaximumLikelihood, Measure,
     PricesOfRisk, Scenario, Scenarios, SeriesForecast, TermStructure,
 };
+pub use noise_model::{NoiseModel, NoiseReason};
 #[cfg(feature = "serde")]
 pub use saved::{SavedModel, write_atomically};
 pub use search::StandardErrors;

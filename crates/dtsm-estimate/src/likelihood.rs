@@ -3,6 +3,7 @@
 mod diagnosis;
 mod fit;
 mod model;
+mod noise;
 mod objective;
 mod scenarios;
 mod series;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 
 use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, check};
 
+use crate::noise_model::NoiseModel;
 use crate::search::{Coordinates, Noise, Options, Search, check_identified, search_options};
 use crate::summary::Summary;
 pub use fit::Fit;
@@ -29,12 +31,14 @@ const CLIMBS: usize = 12;
 ///
 /// Each maturity has independent measurement noise, whose standard deviation is estimated along
 /// with the model's parameters and is named like `noise_3m`. So has each
-/// [series](dtsm_core::StateSpace::with_series), named like `noise_inflation`.
+/// [series](dtsm_core::StateSpace::with_series), named like `noise_inflation`. Set
+/// [`noise`](Self::noise) to [`NoiseModel::Auto`] unless you know the yields to be quotes: on a
+/// smoothed curve the maturities must share one.
 ///
 /// ```
 #[doc = crate::example::example_history!()]
 /// use dtsm_core::{GaussianModel, Parameter, Result, Scalar, Sde, StateSpace, unpack};
-/// use dtsm_estimate::MaximumLikelihood;
+/// use dtsm_estimate::{MaximumLikelihood, NoiseModel};
 ///
 /// struct Level;
 ///
@@ -49,7 +53,8 @@ const CLIMBS: usize = 12;
 ///     }
 /// }
 ///
-/// let fit = MaximumLikelihood::new(Level).fix("speed", 0.3).fit(&history)?;
+/// let estimator = MaximumLikelihood::new(Level).noise(NoiseModel::Auto);
+/// let fit = estimator.fix("speed", 0.3).fit(&history)?;
 /// assert!((fit.summary().estimate("size")?.value - 0.01).abs() < 0.002);
 /// let premia = fit.term_structure().decompose(fit.last_state()?, &[10.0])?;
 /// # Ok::<(), dtsm_core::Error>(())
@@ -154,6 +159,23 @@ impl MaximumLikelihood {
         let began = std::time::Instant::now();
         check::at_least("starts to climb from", self.climbs, 1)?;
         let mut objective = self.log_likelihood(history)?;
+        let (mut summary, coordinates) = noise::estimate(
+            options.noise.unwrap_or(NoiseModel::Each),
+            &mut objective,
+            |noise, objective| self.search(history, objective, &options.with_noise(noise)),
+        )?;
+        summary.search_time = began.elapsed();
+        options.standard_errors.fill(&mut summary.estimates, &mut objective, &coordinates)?;
+        self.fit_at(history, summary)
+    }
+
+    /// The estimates without standard errors, and the coordinates in which they were found.
+    fn search(
+        &self,
+        history: &Panel,
+        objective: &mut LogLikelihood,
+        options: &Options,
+    ) -> Result<(Summary, Coordinates)> {
         objective.constrained = options.ranges.is_empty();
         let variances = objective.sample_variances()?;
         let mut starts = match self.starts.is_empty() {
@@ -163,7 +185,8 @@ impl MaximumLikelihood {
         let parameters = self.model.parameters();
         let (space, guess) =
             objective.add_noise_to(&mut starts, &options.narrow_own(&parameters))?;
-        let noise = Noise::new(&objective.labels(), &variances, self.noise_floor, &guess)?;
+        let noise = Noise::new(&objective.labels(), &variances, self.noise_floor, &guess)?
+            .of_maturities(history.maturities().len());
         let coordinates = Coordinates::new(parameters, &noise, options)?;
         let dates = history.dates().len();
         check::at_least(
@@ -174,22 +197,24 @@ impl MaximumLikelihood {
         check_identified(dates, objective.observed(), space.states(), coordinates.len())?;
 
         let mut search = Search::new(coordinates);
-        let starts = search.shortlist(&mut objective, starts, self.climbs)?;
-        search.climb_from(&mut objective, &starts)?;
-        if space.stochastic_states() > 2 {
-            search.level_the_noise(&mut objective, variances.len())?;
-        } else {
-            search.hop_between_maturities(
-                &mut objective,
-                variances.len(),
-                space.stochastic_states(),
-            )?;
+        let starts = search.shortlist(objective, starts, self.climbs)?;
+        search.climb_from(objective, &starts)?;
+        if search.coordinates().has_own_noises() {
+            if space.stochastic_states() > 2 {
+                search.level_the_noise(objective, variances.len())?;
+            } else {
+                search.hop_between_maturities(
+                    objective,
+                    variances.len(),
+                    space.stochastic_states(),
+                )?;
+            }
+            let (model, constrained) = (self.model(), objective.constrained);
+            search.change_anchors(objective, history, variances.len(), |own| {
+                let mapped = constrained.then(|| model.constrain(own)).transpose()?;
+                model.state_space(mapped.as_deref().unwrap_or(own), history.maturities())
+            })?;
         }
-        let (model, constrained) = (self.model(), objective.constrained);
-        search.change_anchors(&mut objective, history, variances.len(), |own| {
-            let mapped = constrained.then(|| model.constrain(own)).transpose()?;
-            model.state_space(mapped.as_deref().unwrap_or(own), history.maturities())
-        })?;
         let mut summary = search.summary(dates, objective::unknown_states(&space))?;
         if std::mem::take(&mut objective.constrained) {
             let mut values = summary.values();
@@ -198,13 +223,7 @@ impl MaximumLikelihood {
             values[..own].copy_from_slice(&constrained);
             summary.estimates = search.coordinates().estimates(&values);
         }
-        summary.search_time = began.elapsed();
-        options.standard_errors.fill(
-            &mut summary.estimates,
-            &mut objective,
-            search.coordinates(),
-        )?;
-        self.fit_at(history, summary)
+        Ok((summary, search.coordinates().clone()))
     }
 }
 

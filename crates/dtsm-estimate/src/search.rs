@@ -292,6 +292,8 @@ impl Search {
             evaluations: self.evaluations,
             search_time: self.began.elapsed(),
             warnings: Vec::new(),
+            noise: self.coordinates.noise(),
+            noise_reason: None,
         })
     }
 

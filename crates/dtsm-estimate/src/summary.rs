@@ -5,6 +5,7 @@ use dtsm_core::Result;
 use dtsm_stats::ChiSquareTest;
 
 use crate::faults::position_of;
+use crate::noise_model::{NoiseModel, NoiseReason};
 use crate::warning::FitWarning;
 
 /// Why an estimate has no standard error.
@@ -83,6 +84,10 @@ pub struct Summary {
     pub search_time: Duration,
     /// What a reader should know before trusting the fit.
     pub warnings: Vec<FitWarning>,
+    /// The noise model that was estimated, which is never `Auto`.
+    pub noise: NoiseModel,
+    /// Why `Auto` chose a common noise, if it did.
+    pub noise_reason: Option<NoiseReason>,
 }
 
 impl Summary {
@@ -133,7 +138,14 @@ impl fmt::Display for Summary {
             self.observations, self.free_parameters
         )?;
         let (value, aic, bic) = (self.log_likelihood, self.aic(), self.bic());
-        writeln!(f, "log-likelihood {value:.2}, AIC {aic:.2}, BIC {bic:.2}\n")?;
+        writeln!(f, "log-likelihood {value:.2}, AIC {aic:.2}, BIC {bic:.2}")?;
+        match (self.noise, self.noise_reason) {
+            (NoiseModel::Each, _) => writeln!(f, "noise: a variance for each maturity\n"),
+            (_, None) => writeln!(f, "noise: one variance for all maturities\n"),
+            (_, Some(reason)) => {
+                writeln!(f, "noise: one variance for all maturities, since {reason}\n")
+            }
+        }?;
         let width = self.estimates.iter().map(|estimate| estimate.name.len()).fold(9, usize::max);
         writeln!(f, "{:width$}  {:>12}  {:>14}", "parameter", "estimate", "std. error")?;
         for Estimate { name, value, std_error } in &self.estimates {

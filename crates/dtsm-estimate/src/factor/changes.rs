@@ -168,6 +168,7 @@ impl ChangeAnalysis {
         options: &Options,
         test: bool,
     ) -> Result<FactorFit> {
+        let (options, noise_reason) = &data.settle_noise(options);
         let mut hjm = Hjm::new(data, &**volatility, form);
         let (shocks, starts) = complete_starts(&hjm, starts)?;
         data.check_factors(shocks)?;
@@ -205,6 +206,7 @@ impl ChangeAnalysis {
         let (search, concentrated) =
             if self.restricted { (restricted, 0) } else { (free, data.maturities.len()) };
         let mut summary = search.summary(data.dates.len(), concentrated)?;
+        summary.noise_reason = *noise_reason;
         options.standard_errors.fill(&mut summary.estimates, &mut hjm, search.coordinates())?;
         Ok(FactorFit { no_arbitrage, ..self.assemble(&hjm, volatility, summary)? })
     }

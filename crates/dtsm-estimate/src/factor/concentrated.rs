@@ -231,6 +231,7 @@ pub(super) fn fit(
     options: &Options,
 ) -> Result<FactorFit> {
     let began = std::time::Instant::now();
+    let (options, noise_reason) = &data.settle_noise(options);
     let parameters = structure.parameters();
     let mut objective = Concentrated { data: &data, structure, last: None };
     let (factors, starts) = objective.starts(&options.narrow_own(&parameters))?;
@@ -245,7 +246,7 @@ pub(super) fn fit(
         Structure::Shaped(_) => factors * (factors + 1) / 2,
     };
     let mut summary = search.summary(data.dates.len(), maturities + covariance_parameters)?;
-    summary.search_time = began.elapsed();
+    (summary.search_time, summary.noise_reason) = (began.elapsed(), *noise_reason);
     options.standard_errors.fill(&mut summary.estimates, &mut objective, search.coordinates())?;
     Ok(at(data, structure, summary)?.0)
 }

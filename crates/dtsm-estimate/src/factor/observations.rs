@@ -2,7 +2,8 @@ use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Date, NoiseFloor, Panel, Result, SlopeAdjustedChanges, check};
 use dtsm_numerics::normal::Scatter;
 
-use crate::search::Noise;
+use crate::noise_model::{NoiseModel, NoiseReason, is_smoothed};
+use crate::search::{Noise, Options};
 
 pub(crate) const FLOOR: NoiseFloor = NoiseFloor::ShareOfVariance(1e-4);
 
@@ -72,6 +73,17 @@ impl Observations {
             self.floor,
             guess,
         )
+    }
+
+    /// The options with a noise model that is not `Auto`, and the reason if it chose a common one.
+    pub(super) fn settle_noise(&self, options: &Options) -> (Options, Option<NoiseReason>) {
+        match options.noise {
+            Some(NoiseModel::Auto) if is_smoothed(&self.scatter, self.maturities.len()) => {
+                (options.with_noise(NoiseModel::Common), Some(NoiseReason::SmoothedCurve))
+            }
+            Some(NoiseModel::Common) => (options.clone(), None),
+            _ => (options.with_noise(NoiseModel::Each), None),
+        }
     }
 
     pub(super) fn check_factors(&self, factors: usize) -> Result<()> {

@@ -5,6 +5,7 @@ use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Error, ErrorKind, Panel, Parameter, Result, Start, StateSpace, TimeSteps, check};
 use dtsm_filter::{KalmanFilter, PanelLikelihood, Score};
 use dtsm_numerics::linear::Span;
+use dtsm_numerics::normal::Scatter;
 use dtsm_numerics::series::add_products;
 
 use super::model::{AnyModel, Linearized};
@@ -58,7 +59,7 @@ impl LogLikelihood {
         })
     }
 
-    fn split<'a>(&self, values: &'a [f64]) -> Result<(&'a [f64], &'a [f64])> {
+    pub(super) fn split<'a>(&self, values: &'a [f64]) -> Result<(&'a [f64], &'a [f64])> {
         let expected = self.own_parameters + self.history.maturities().len() + self.series.len();
         check::count("values, of the parameters and then the noise", values.len(), expected)?;
         check::defined("a parameter", values)?;
@@ -67,7 +68,7 @@ impl LogLikelihood {
         Ok((own, noise))
     }
 
-    fn state_space(&self, own: &[f64]) -> Result<StateSpace> {
+    pub(super) fn state_space(&self, own: &[f64]) -> Result<StateSpace> {
         let mapped = self.constrained.then(|| self.model.constrain(own)).transpose()?;
         self.model.state_space(mapped.as_deref().unwrap_or(own), self.history.maturities())
     }
@@ -104,6 +105,17 @@ impl LogLikelihood {
     /// The label of each maturity, and then the name of each series.
     pub(super) fn labels(&self) -> Vec<String> {
         [Noise::labels(self.history.maturities()), self.series.clone()].concat()
+    }
+
+    pub(super) fn maturities(&self) -> usize {
+        self.history.maturities().len()
+    }
+
+    /// The rows that are seen together on the dates that hold the most data, and their scatter.
+    pub(super) fn fullest_pattern(&self) -> Option<(Vec<usize>, Scatter)> {
+        let patterns = self.filter.patterns();
+        let (seen, scatter) = patterns.max_by_key(|(seen, scatter)| seen.len() * scatter.count)?;
+        Some((seen.to_vec(), scatter.clone()))
     }
 
     /// The number of yields.

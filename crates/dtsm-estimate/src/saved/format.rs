@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::model::{Kind, SavedModel};
 use crate::factor::NoArbitrageTest;
+use crate::noise_model::{NoiseModel, NoiseReason};
 use crate::summary::{Estimate, NoStandardError, Summary};
 
 const FORMAT: &str = "dtsm-model";
@@ -43,6 +44,41 @@ struct File {
     diffuse_start: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     series: Vec<NamedValues>,
+    /// Left out where it is the estimator's default, which version 1 always used.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    noise: Option<Noise>,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Noise {
+    Each,
+    Common,
+    CommonForSmoothedCurve,
+    CommonForAbandonedMaturities,
+}
+
+impl Noise {
+    fn default_of(estimator: &Estimator) -> Self {
+        if matches!(estimator, Estimator::Nonlinear) { Self::Common } else { Self::Each }
+    }
+
+    fn of(summary: &Summary) -> Self {
+        match (summary.noise, summary.noise_reason) {
+            (NoiseModel::Each, _) => Self::Each,
+            (_, None) => Self::Common,
+            (_, Some(NoiseReason::SmoothedCurve)) => Self::CommonForSmoothedCurve,
+            (_, Some(NoiseReason::AbandonedMaturities)) => Self::CommonForAbandonedMaturities,
+        }
+    }
+
+    fn reason(self) -> Option<NoiseReason> {
+        match self {
+            Self::Each | Self::Common => None,
+            Self::CommonForSmoothedCurve => Some(NoiseReason::SmoothedCurve),
+            Self::CommonForAbandonedMaturities => Some(NoiseReason::AbandonedMaturities),
+        }
+    }
 }
 
 /// What is observed beside the yields, on their dates.
@@ -154,7 +190,9 @@ pub(super) fn write(saved: &SavedModel) -> String {
         data: data.kinds().map(series).collect(),
         diffuse_start: matches!(saved.kind, Kind::Filtered { is_diffuse: true, .. }),
         series: data.yields().series_names().filter_map(named).collect(),
+        noise: None,
     };
+    file.noise = Some(Noise::of(summary)).filter(|&own| own != Noise::default_of(&file.estimator));
     file.version = file.least_version();
     serde_json::to_string(&file).expect("every key is a string") + "\n"
 }
@@ -180,7 +218,7 @@ pub(super) fn read(content: &[u8]) -> Result<SavedModel> {
 
 impl File {
     fn least_version(&self) -> u64 {
-        if self.diffuse_start || !self.series.is_empty() { 2 } else { 1 }
+        if self.diffuse_start || !self.series.is_empty() || self.noise.is_some() { 2 } else { 1 }
     }
 
     fn into_model(self) -> Result<SavedModel> {
@@ -232,6 +270,7 @@ impl File {
             })
         };
         check::at_least("observations", self.observations, 1)?;
+        let noise = self.noise.unwrap_or(Noise::default_of(&self.estimator));
         Ok(SavedModel {
             model: self.model,
             options: self.options,
@@ -253,6 +292,8 @@ impl File {
                 evaluations: self.evaluations,
                 search_time: Duration::ZERO,
                 warnings: Vec::new(),
+                noise: if noise == Noise::Each { NoiseModel::Each } else { NoiseModel::Common },
+                noise_reason: noise.reason(),
             },
             no_arbitrage: self.no_arbitrage.map(test).transpose()?,
             data,

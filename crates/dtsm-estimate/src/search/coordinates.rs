@@ -6,6 +6,7 @@ use dtsm_core::{Error, ErrorKind, Parameter, Result, check, limits};
 
 use super::noise::Noise;
 use super::options::Options;
+use crate::noise_model::NoiseModel;
 use crate::summary::{Estimate, NoStandardError};
 
 /// A range within ±1 that reaches beyond this is that of a root or a correlation.
@@ -82,6 +83,9 @@ impl Axis {
 pub(crate) struct Coordinates {
     parameters: Vec<Parameter>,
     pub(super) axes: Vec<Axis>,
+    /// The noises that are one. The first has an axis, and the others follow it.
+    shared: Vec<usize>,
+    noise: NoiseModel,
 }
 
 impl Coordinates {
@@ -93,7 +97,16 @@ impl Coordinates {
         let own = parameters.len();
         check::at_most("parameters", own, limits::PARAMETERS)?;
         parameters.extend(noise.parameters.iter().cloned());
-        let parameters = options.narrow(parameters)?;
+        let mut parameters = options.narrow(parameters)?;
+        let is_common = options.noise == Some(NoiseModel::Common);
+        let is_named =
+            |index: usize| options.ranges.iter().any(|own| own.0 == parameters[index].name());
+        let shared: Vec<usize> =
+            (own..own + noise.maturities).filter(|&index| is_common && !is_named(index)).collect();
+        let floor = shared.iter().map(|&index| parameters[index].lower()).fold(0.0, f64::max);
+        for &index in &shared {
+            parameters[index] = parameters[index].clone().within(floor, f64::INFINITY);
+        }
         let mut axes = Vec::new();
         for (index, parameter) in parameters.iter().enumerate() {
             let (name, lower, upper) = (parameter.name(), parameter.lower(), parameter.upper());
@@ -112,12 +125,32 @@ impl Coordinates {
                 None if lower > -1.0 && upper < 1.0 && upper > NEAR_ONE => Scale::Fisher,
                 None => Scale::Linear,
             };
-            if lower < upper {
+            let follows = shared.first() != Some(&index) && shared.binary_search(&index).is_ok();
+            if lower < upper && !follows {
                 let (lower, upper) = (scale.coordinate(lower), scale.coordinate(upper));
                 axes.push(Axis { parameter: index, lower, upper, scale });
             }
         }
-        Ok(Self { parameters, axes })
+        let noise =
+            if is_common || noise.maturities == 0 { NoiseModel::Common } else { NoiseModel::Each };
+        Ok(Self { parameters, axes, shared, noise })
+    }
+
+    /// Whether the maturities share their noise or have one each.
+    pub(crate) fn noise(&self) -> NoiseModel {
+        self.noise
+    }
+
+    pub(crate) fn has_own_noises(&self) -> bool {
+        self.noise == NoiseModel::Each
+    }
+
+    /// The parameters that an axis moves.
+    pub(super) fn moved_by<'a>(&'a self, axis: &'a Axis) -> &'a [usize] {
+        match self.shared.first() == Some(&axis.parameter) {
+            true => &self.shared,
+            false => std::slice::from_ref(&axis.parameter),
+        }
     }
 
     pub(crate) fn parameters(&self) -> &[Parameter] {
@@ -135,8 +168,9 @@ impl Coordinates {
         check::finite("a starting value", values)?;
         let coordinate = |axis: &Axis| {
             let parameter = &self.parameters[axis.parameter];
-            axis.scale
-                .coordinate(values[axis.parameter].clamp(parameter.lower(), parameter.upper()))
+            let moved = self.moved_by(axis);
+            let value = moved.iter().map(|&index| values[index]).sum::<f64>() / moved.len() as f64;
+            axis.scale.coordinate(value.clamp(parameter.lower(), parameter.upper()))
         };
         Ok(self.axes.iter().map(coordinate).collect())
     }
@@ -153,6 +187,7 @@ impl Coordinates {
                 values[axis.parameter] = value.clamp(parameter.lower(), parameter.upper());
             }
         }
+        self.shared.iter().for_each(|&index| values[index] = values[self.shared[0]]);
         values
     }
 

@@ -57,11 +57,13 @@ impl StandardErrors {
             };
         let slopes = coordinates.slopes(&values);
         for axis in axes {
-            estimates[coordinates.axes[axis].parameter].std_error =
-                variances[axis].and_then(|variance| {
-                    let error = variance.sqrt() * slopes[axis];
-                    if error.is_finite() { Ok(error) } else { Err(NoStandardError::NotIdentified) }
-                });
+            let error = variances[axis].and_then(|variance| {
+                let error = variance.sqrt() * slopes[axis];
+                if error.is_finite() { Ok(error) } else { Err(NoStandardError::NotIdentified) }
+            });
+            for &parameter in coordinates.moved_by(&coordinates.axes[axis]) {
+                estimates[parameter].std_error = error;
+            }
         }
         Ok(())
     }

@@ -16,6 +16,8 @@ pub(crate) struct Noise {
     pub(super) parameters: Vec<Parameter>,
     /// The size below which a maturity's noise hardly moves the likelihood.
     pub(super) negligible: Vec<f64>,
+    /// How many of the first are those of maturities, which may share one.
+    pub(super) maturities: usize,
 }
 
 impl Noise {
@@ -45,7 +47,13 @@ impl Noise {
         Ok(Self {
             parameters: labels.iter().zip(variances).map(parameter).collect::<Result<_>>()?,
             negligible: guess.iter().map(|guess| HIDDEN * guess.min(typical)).collect(),
+            maturities: labels.len(),
         })
+    }
+
+    /// Marks those after the first `maturities` as the noise of other series.
+    pub(crate) fn of_maturities(self, maturities: usize) -> Self {
+        Self { maturities, ..self }
     }
 
     /// One standard deviation for each named kind of measurement, from a first guess at each.
@@ -57,6 +65,7 @@ impl Noise {
         Self {
             parameters: names.zip(guess).map(parameter).collect(),
             negligible: guess.iter().map(|guess| HIDDEN_OF_KIND * guess).collect(),
+            maturities: 0,
         }
     }
 

@@ -1,6 +1,7 @@
 use dtsm_core::{Parameter, Result};
 
 use crate::faults::position_of;
+use crate::noise_model::NoiseModel;
 
 /// How standard errors are computed. All treat parameters on a bound as fixed there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,11 +24,17 @@ pub(crate) struct Options {
     /// Narrower ranges by name. A fixed parameter has a range of one point.
     pub(crate) ranges: Vec<(String, f64, f64)>,
     pub(crate) standard_errors: StandardErrors,
+    /// `None` for the estimator's own default.
+    pub(crate) noise: Option<NoiseModel>,
 }
 
 impl Options {
     pub(crate) fn without_standard_errors(&self) -> Self {
         Self { standard_errors: StandardErrors::None, ..self.clone() }
+    }
+
+    pub(crate) fn with_noise(&self, noise: NoiseModel) -> Self {
+        Self { noise: Some(noise), ..self.clone() }
     }
 
     /// The options less the ranges of parameters whose names begin with `prefix`.
@@ -76,6 +83,14 @@ macro_rules! search_options {
         #[must_use]
         pub fn bound(mut self, name: &str, lower: f64, upper: f64) -> Self {
             self.options.ranges.push((name.to_owned(), lower, upper));
+            self
+        }
+
+        /// Chooses whether the maturities share their noise. The default is that of the papers
+        /// behind the estimator, and [`Auto`](crate::NoiseModel::Auto) is the safer choice.
+        #[must_use]
+        pub fn noise(mut self, model: $crate::NoiseModel) -> Self {
+            self.options.noise = Some(model);
             self
         }
 

@@ -47,9 +47,12 @@ impl Terrain<'_> {
         let values = self.coordinates.values(point);
         let (information, slopes) =
             (self.objective.information(&values)?, self.coordinates.slopes(&values));
-        let axes = &self.coordinates.axes;
-        Ok(DMatrix::from_fn(axes.len(), axes.len(), |i, j| {
-            let entry = information[(axes[i].parameter, axes[j].parameter)] * slopes[i] * slopes[j];
+        let moved: Vec<&[usize]> =
+            self.coordinates.axes.iter().map(|axis| self.coordinates.moved_by(axis)).collect();
+        Ok(DMatrix::from_fn(moved.len(), moved.len(), |i, j| {
+            let row =
+                |&own: &usize| moved[j].iter().map(|&other| information[(own, other)]).sum::<f64>();
+            let entry = moved[i].iter().map(row).sum::<f64>() * slopes[i] * slopes[j];
             if entry.is_finite() { entry } else { 0.0 }
         }))
     }
@@ -74,7 +77,8 @@ impl maximize::Objective for Terrain<'_> {
         let mut by_value = vec![0.0; values.len()];
         let value = self.objective.gradient(&values, &mut by_value)?;
         for (entry, axis) in gradient.iter_mut().zip(&self.coordinates.axes) {
-            *entry = axis.slope(&values) * by_value[axis.parameter];
+            let slope: f64 = self.coordinates.moved_by(axis).iter().map(|&own| by_value[own]).sum();
+            *entry = axis.slope(&values) * slope;
         }
         if !(value + gradient.iter().sum::<f64>()).is_finite() {
             return Err(Error::numerical("the likelihood or its gradient is not finite"));

@@ -6,7 +6,8 @@ use dtsm_core::{Estimator, Panel, Parameter, Result, TimeSteps};
 #[cfg(feature = "serde")]
 use dtsm_estimate::SavedModel;
 use dtsm_estimate::{
-    ChangeAnalysis, FactorAnalysis, FittedModel, MaximumLikelihood, QuasiMaximumLikelihood,
+    ChangeAnalysis, FactorAnalysis, FittedModel, MaximumLikelihood, NoiseModel,
+    QuasiMaximumLikelihood,
 };
 
 use super::options::{ModelOption, OptionKind};
@@ -61,6 +62,21 @@ pub trait ModelEstimator:
     }
 }
 
+const NOISE: ModelOption = ModelOption::new(
+    "noise",
+    OptionKind::Word(&["auto", "each", "common"]),
+    "A variance for each maturity, one for all, or whichever suits the yields [default: auto]",
+)
+.unsaved();
+
+fn noise_model(settings: &Settings) -> NoiseModel {
+    match settings.word(NOISE) {
+        Some("each") => NoiseModel::Each,
+        Some("common") => NoiseModel::Common,
+        _ => NoiseModel::Auto,
+    }
+}
+
 /// The methods that our estimators have under the same names.
 macro_rules! by_inherent_methods {
     ($fit:ident, |$estimator:ident, $settings:ident| $configure:expr) => {
@@ -70,6 +86,7 @@ macro_rules! by_inherent_methods {
 
         fn configured(self, $settings: &Settings) -> Result<Self> {
             let held = $settings.fixed().fold(self, |own, (name, value)| own.fix(name, value));
+            let held = held.noise(noise_model($settings));
             let $estimator =
                 $settings.standard_errors.into_iter().fold(held, Self::standard_errors);
             Ok($configure)
@@ -88,11 +105,13 @@ macro_rules! by_inherent_methods {
 
 impl ModelEstimator for FactorAnalysis {
     const ABILITIES: &'static [Ability] = &[Ability::Hedge];
+    const OPTIONS: &'static [ModelOption] = &[NOISE];
     by_inherent_methods!(fit, |estimator, settings| estimator);
 }
 
 impl ModelEstimator for ChangeAnalysis {
     const ABILITIES: &'static [Ability] = &[Ability::Hedge];
+    const OPTIONS: &'static [ModelOption] = &[NOISE];
     by_inherent_methods!(fit, |estimator, settings| estimator);
 }
 
@@ -112,7 +131,7 @@ const START: ModelOption = ModelOption::new(
 
 impl ModelEstimator for MaximumLikelihood {
     const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
-    const OPTIONS: &'static [ModelOption] = &[ACTUAL_DAYS, START];
+    const OPTIONS: &'static [ModelOption] = &[NOISE, ACTUAL_DAYS, START];
     by_inherent_methods!(fit, |estimator, settings| {
         let steps = settings.is_on(ACTUAL_DAYS).then_some(TimeSteps::Actual);
         let is_diffuse = settings.word(START).map(|start| start == "diffuse");
@@ -130,7 +149,7 @@ const CLIMBS: ModelOption = ModelOption::new(
 
 impl ModelEstimator for QuasiMaximumLikelihood {
     const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
-    const OPTIONS: &'static [ModelOption] = &[CLIMBS];
+    const OPTIONS: &'static [ModelOption] = &[NOISE, CLIMBS];
     by_inherent_methods!(fit_yields, |estimator, settings| {
         let estimator = estimator.seed(settings.seed).progress(settings.progress.clone());
         settings.count(CLIMBS).into_iter().fold(estimator, Self::climbs)

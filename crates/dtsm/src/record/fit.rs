@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use dtsm_core::Result;
-use dtsm_estimate::{Estimate, NoArbitrageTest, NoStandardError};
+use dtsm_estimate::{Estimate, NoArbitrageTest, NoStandardError, NoiseModel, NoiseReason};
 
 use super::units::{each_in_basis_points, texts};
 use crate::catalogue::ModelFit;
@@ -23,6 +23,10 @@ pub struct FitRecord {
     pub free_parameters: usize,
     /// Whether the search ended at a maximum.
     pub converged: bool,
+    /// The noise model that was estimated.
+    pub noise: NoiseModel,
+    /// Why `auto` chose a common noise, if it did.
+    pub noise_reason: Option<NoiseReason>,
     /// How often the search evaluated the likelihood.
     pub evaluations: usize,
     /// How long it took.
@@ -109,6 +113,8 @@ impl FitRecord {
             bic: summary.bic(),
             free_parameters: summary.free_parameters,
             converged: summary.converged,
+            noise: summary.noise,
+            noise_reason: summary.noise_reason,
             evaluations: summary.evaluations,
             seconds: summary.search_time.as_secs_f64(),
             parameters: summary.estimates.iter().map(ParameterRecord::new).collect(),

@@ -9,7 +9,9 @@ use dtsm::{Result, TimeSteps};
 fn history() -> Panel {
     let full = dtsm::simulated_sample().unwrap().weekly().unwrap();
     let row = |t: usize| {
-        full.row(t).enumerate().map(move |(j, y)| y.filter(|_| t != 70 && (t + j) % 9 != 0))
+        full.row(t)
+            .enumerate()
+            .map(move |(j, y)| y.filter(|_| t != 70 && !(t + j).is_multiple_of(9)))
     };
     Panel::from_rows(full.maturities(), (0..90).map(|t| (full.dates()[t], row(t)))).unwrap()
 }
