@@ -46,7 +46,7 @@ pub use noise_model::{NoiseModel, NoiseReason};
 #[cfg(feature = "serde")]
 pub use saved::{SavedModel, write_atomically};
 pub use search::StandardErrors;
-pub use summary::{Estimate, NoStandardError, Summary};
+pub use summary::{Estimate, LikelihoodPeak, NoStandardError, Summary};
 pub use two_step::{TwoStep, TwoStepFit};
 pub use unscented::{NonlinearFit, QuasiMaximumLikelihood};
 pub use warning::FitWarning;

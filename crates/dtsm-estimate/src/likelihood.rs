@@ -15,7 +15,9 @@ use std::sync::Arc;
 use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, check};
 
 use crate::noise_model::NoiseModel;
-use crate::search::{Coordinates, Noise, Options, Search, check_identified, search_options};
+use crate::search::{
+    Coordinates, Noise, Options, Search, check_identified, judge_peaks, search_options,
+};
 use crate::summary::Summary;
 pub use fit::Fit;
 use model::{AnyModel, Diffuse};
@@ -166,6 +168,7 @@ impl MaximumLikelihood {
         )?;
         summary.search_time = began.elapsed();
         options.standard_errors.fill(&mut summary.estimates, &mut objective, &coordinates)?;
+        judge_peaks(&mut summary, &mut objective, &coordinates)?;
         self.fit_at(history, summary)
     }
 
@@ -217,11 +220,14 @@ impl MaximumLikelihood {
         }
         let mut summary = search.summary(dates, objective::unknown_states(&space))?;
         if std::mem::take(&mut objective.constrained) {
-            let mut values = summary.values();
-            let own = values.len() - variances.len();
-            let constrained = self.model.constrain(&values[..own])?;
-            values[..own].copy_from_slice(&constrained);
-            summary.estimates = search.coordinates().estimates(&values);
+            for peak in &mut summary.peaks {
+                let mut values = peak.values();
+                let own = values.len() - variances.len();
+                let constrained = self.model.constrain(&values[..own])?;
+                values[..own].copy_from_slice(&constrained);
+                peak.estimates = search.coordinates().estimates(&values);
+            }
+            summary.estimates.clone_from(&summary.peaks[0].estimates);
         }
         Ok((summary, search.coordinates().clone()))
     }

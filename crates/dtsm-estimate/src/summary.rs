@@ -61,6 +61,25 @@ impl serde::Serialize for Estimate {
     }
 }
 
+/// Where one of a search's climbs ended.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct LikelihoodPeak {
+    /// Its height.
+    pub log_likelihood: f64,
+    /// Whether it is a maximum, and not only where a climb stalled.
+    pub converged: bool,
+    /// The parameters there, as in [`Summary::estimates`]. Only the best peak has standard errors.
+    pub estimates: Vec<Estimate>,
+}
+
+impl LikelihoodPeak {
+    pub(crate) fn values(&self) -> Vec<f64> {
+        self.estimates.iter().map(|estimate| estimate.value).collect()
+    }
+}
+
 /// What every maximum-likelihood fit reports.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -84,6 +103,8 @@ pub struct Summary {
     pub search_time: Duration,
     /// What a reader should know before trusting the fit.
     pub warnings: Vec<FitWarning>,
+    /// The distinct maxima that the search found, highest first. A loaded fit has only its own.
+    pub peaks: Vec<LikelihoodPeak>,
     /// The noise model that was estimated, which is never `Auto`.
     pub noise: NoiseModel,
     /// Why `Auto` chose a common noise, if it did.
@@ -91,6 +112,14 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// The summary as a file keeps it, which knows of no peak but its own.
+    #[cfg(feature = "serde")]
+    pub(crate) fn with_own_peak(self) -> Self {
+        let Self { log_likelihood, converged, .. } = self;
+        let own = LikelihoodPeak { log_likelihood, converged, estimates: self.estimates.clone() };
+        Self { peaks: vec![own], ..self }
+    }
+
     /// Akaike's criterion, 2k − 2ℓ.
     pub fn aic(&self) -> f64 {
         2.0 * (self.free_parameters as f64 - self.log_likelihood)

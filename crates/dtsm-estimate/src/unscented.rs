@@ -19,8 +19,8 @@ use dtsm_transition::Shocks;
 
 use crate::faults::is_bad_point;
 use crate::search::{
-    Coordinates, Noise, Objective, Options, Search, StandardErrors, check_identified,
-    search_options,
+    Coordinates, Noise, Objective, Options, Search, StandardErrors, check_identified, distinct,
+    judge_peaks, search_options,
 };
 pub use fit::NonlinearFit;
 use objective::Quasi;
@@ -197,12 +197,15 @@ impl QuasiMaximumLikelihood {
         let evaluations = starts.len() + peaks.iter().map(|peak| peak.evaluations).sum::<usize>();
 
         let mut summary = peaks.swap_remove(0);
+        summary.peaks =
+            distinct(summary.peaks.remove(0), peaks.into_iter().flat_map(|own| own.peaks));
         (summary.evaluations, summary.search_time) = (evaluations, began.elapsed());
         self.options.standard_errors.fill(
             &mut summary.estimates,
             &mut objective.clone(),
             &coordinates,
         )?;
+        judge_peaks(&mut summary, &mut objective.clone(), &coordinates)?;
         NonlinearFit::new(self.model.clone(), data.clone(), summary)
     }
 

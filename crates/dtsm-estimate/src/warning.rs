@@ -19,6 +19,27 @@ pub enum FitWarning {
         /// Its size, each period.
         root: f64,
     },
+    /// Another peak is nearly as high as the best, and differs by more than labels and signs.
+    #[non_exhaustive]
+    RivalPeak {
+        /// Its place in [`peaks`](crate::Summary::peaks).
+        place: usize,
+        /// How much lower its log-likelihood is.
+        gap: f64,
+        /// The parameters in which it differs most.
+        names: Vec<String>,
+    },
+    /// The likelihood keeps rising as some parameters grow without bound, so the estimates are
+    /// only where the search stopped.
+    #[non_exhaustive]
+    Ridge {
+        /// Those parameters.
+        names: Vec<String>,
+        /// The place in [`peaks`](crate::Summary::peaks) of the highest true peak, if one was found.
+        interior: Option<usize>,
+        /// How much lower its log-likelihood is.
+        gap: Option<f64>,
+    },
     /// Some dates lack a maturity, and were left out.
     #[non_exhaustive]
     DatesLeftOut {
@@ -46,6 +67,29 @@ impl fmt::Display for FitWarning {
                 f,
                 "a root of {root:.6} is near one: its half-life is longer than the history, so long-run means are weakly identified"
             ),
+            Self::RivalPeak { gap, names, .. } => write!(
+                f,
+                "another peak is only {gap:.2} lower in log-likelihood, and differs most in {}: the data hardly choose between them, which the standard errors do not show",
+                names.join(", ")
+            ),
+            Self::Ridge { names, gap, .. } => {
+                write!(
+                    f,
+                    "the likelihood rises along a ridge on which {}",
+                    names[..names.len().min(4)].join(", ")
+                )?;
+                if names.len() > 4 {
+                    write!(f, " and {} more", names.len() - 4)?;
+                }
+                f.write_str(" run off without bound, so these estimates are no maximum; ")?;
+                match gap {
+                    Some(gap) => write!(
+                        f,
+                        "the best interior peak is {gap:.2} lower in log-likelihood, and is listed among the peaks"
+                    ),
+                    None => f.write_str("no interior peak was found"),
+                }
+            }
             Self::LooksLikePercent => f.write_str(
                 "the yields look like percent, and were taken as decimals: divide them by 100",
             ),

@@ -25,7 +25,7 @@ mod units;
 pub use backtest::{BacktestRecord, ErrorsRecord, FailureRecord, StrategyRecord};
 pub use consistency::{CheckRecord, FamilyRecord, ViolationRecord};
 pub use curves::{BondRecord, CurveRecord, CurvesRecord, PanelRecord};
-pub use fit::{FitRecord, NoArbitrageRecord, ParameterRecord};
+pub use fit::{FitRecord, NoArbitrageRecord, ParameterRecord, PeakRecord};
 pub use forecast::{EvaluationRecord, ForecastRecord, HorizonErrorsRecord, HorizonRecord};
 pub use hedge::{ExposureRecord, HedgeRecord, PositionRecord};
 

@@ -13,7 +13,7 @@ use super::fit::{FactorFit, Factors, NoArbitrageTest};
 use super::free_volatility::FreeVolatility;
 use super::hjm::{Changes, Discretization, Hjm};
 use super::observations::Observations;
-use crate::search::{Coordinates, Options, Search, search_options};
+use crate::search::{Coordinates, Options, Search, judge_peaks, search_options};
 use crate::shape::AnyLoadings;
 use crate::summary::Summary;
 
@@ -208,6 +208,7 @@ impl ChangeAnalysis {
         let mut summary = search.summary(data.dates.len(), concentrated)?;
         summary.noise_reason = *noise_reason;
         options.standard_errors.fill(&mut summary.estimates, &mut hjm, search.coordinates())?;
+        judge_peaks(&mut summary, &mut hjm, search.coordinates())?;
         Ok(FactorFit { no_arbitrage, ..self.assemble(&hjm, volatility, summary)? })
     }
 

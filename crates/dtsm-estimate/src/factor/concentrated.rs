@@ -11,7 +11,7 @@ use dtsm_numerics::series::{times, tr_times};
 
 use super::fit::{FactorFit, Factors};
 use super::observations::Observations;
-use crate::search::{Coordinates, Objective, Options, Search};
+use crate::search::{Coordinates, Objective, Options, Search, judge_peaks};
 use crate::shape::AnyLoadings;
 use crate::summary::Summary;
 
@@ -248,6 +248,7 @@ pub(super) fn fit(
     let mut summary = search.summary(data.dates.len(), maturities + covariance_parameters)?;
     (summary.search_time, summary.noise_reason) = (began.elapsed(), *noise_reason);
     options.standard_errors.fill(&mut summary.estimates, &mut objective, search.coordinates())?;
+    judge_peaks(&mut summary, &mut objective, search.coordinates())?;
     Ok(at(data, structure, summary)?.0)
 }
 

@@ -40,7 +40,7 @@ impl Fit {
         let mut values = summary.values();
         let noise = values.split_off(model.parameters().len());
         let space = model.state_space(&values, history.maturities())?;
-        summary.warnings = super::diagnosis::warnings(&summary.estimates, &space, &history);
+        summary.warnings.extend(super::diagnosis::warnings(&summary.estimates, &space, &history));
         let filter = KalmanFilter::new(space, &noise)?.time_steps(time_steps);
         Ok(Self {
             structure: TermStructure { model, values },

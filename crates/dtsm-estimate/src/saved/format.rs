@@ -292,6 +292,7 @@ impl File {
                 evaluations: self.evaluations,
                 search_time: Duration::ZERO,
                 warnings: Vec::new(),
+                peaks: Vec::new(),
                 noise: if noise == Noise::Each { NoiseModel::Each } else { NoiseModel::Common },
                 noise_reason: noise.reason(),
             },

@@ -41,7 +41,7 @@ pub(super) enum Kind {
 
 impl SavedModel {
     pub(super) fn new(model: &str, kind: Kind, summary: &Summary, data: Measurements) -> Self {
-        let summary = Summary { warnings: Vec::new(), ..summary.clone() };
+        let summary = Summary { warnings: Vec::new(), peaks: Vec::new(), ..summary.clone() };
         Self {
             model: model.to_owned(),
             options: Vec::new(),

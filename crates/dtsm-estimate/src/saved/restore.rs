@@ -43,7 +43,7 @@ impl SavedModel {
             estimates[parameters.len()..]
                 .iter()
                 .try_for_each(|noise| check::positive(&noise.name, noise.value))?;
-            rebuild(self.summary.clone())
+            rebuild(self.summary.clone().with_own_peak())
         };
         let ((fit, found), saved) =
             (checked().map_err(|error| self.mismatch(error))?, self.summary.log_likelihood);

@@ -1,7 +1,9 @@
 use std::collections::BTreeMap;
 
 use dtsm_core::Result;
-use dtsm_estimate::{Estimate, NoArbitrageTest, NoStandardError, NoiseModel, NoiseReason};
+use dtsm_estimate::{
+    Estimate, LikelihoodPeak, NoArbitrageTest, NoStandardError, NoiseModel, NoiseReason,
+};
 
 use super::units::{each_in_basis_points, texts};
 use crate::catalogue::ModelFit;
@@ -34,6 +36,8 @@ pub struct FitRecord {
     /// The estimates, which serialise as a map by name.
     #[cfg_attr(feature = "serde", serde(serialize_with = "by_name"))]
     pub parameters: Vec<ParameterRecord>,
+    /// The distinct maxima that the search found, highest first.
+    pub peaks: Vec<PeakRecord>,
     /// The maturities.
     pub maturities: Vec<f64>,
     /// The root mean squared error at each.
@@ -74,6 +78,20 @@ pub struct ParameterRecord {
     pub on_bound: bool,
     /// Why it has no standard error.
     pub no_std_error: Option<String>,
+}
+
+/// One maximum of the likelihood.
+#[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct PeakRecord {
+    /// Its height.
+    pub log_likelihood: f64,
+    /// Whether it is a maximum, and not only where a climb stalled.
+    pub converged: bool,
+    /// The estimates there, which serialise as a map by name.
+    #[cfg_attr(feature = "serde", serde(serialize_with = "by_name"))]
+    pub parameters: Vec<ParameterRecord>,
 }
 
 /// The tests of no arbitrage.
@@ -118,6 +136,7 @@ impl FitRecord {
             evaluations: summary.evaluations,
             seconds: summary.search_time.as_secs_f64(),
             parameters: summary.estimates.iter().map(ParameterRecord::new).collect(),
+            peaks: summary.peaks.iter().map(PeakRecord::new).collect(),
             maturities: fit.observed().maturities().to_vec(),
             rmse_bp: errors.next().map_or(Vec::new(), |own| each_in_basis_points(&own.rmse)),
             warnings: texts(&summary.warnings),
@@ -141,6 +160,16 @@ impl ParameterRecord {
             std_error: estimate.std_error.ok(),
             on_bound: estimate.std_error == Err(NoStandardError::OnBound),
             no_std_error: estimate.std_error.err().map(|why| why.to_string()),
+        }
+    }
+}
+
+impl PeakRecord {
+    fn new(peak: &LikelihoodPeak) -> Self {
+        Self {
+            log_likelihood: peak.log_likelihood,
+            converged: peak.converged,
+            parameters: peak.estimates.iter().map(ParameterRecord::new).collect(),
         }
     }
 }
