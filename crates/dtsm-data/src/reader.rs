@@ -8,6 +8,7 @@ mod sheets;
 
 use dtsm_core::{Compounding, Error, Result, Setting};
 
+use crate::cell::maturity::parse_maturity;
 use crate::grid::Grid;
 use crate::layout::curves::Wanted;
 use crate::reading::Given;
@@ -160,7 +161,7 @@ impl Reader {
             match read(&mut grid) {
                 Ok(table) => tables.push((grid.sheet, table)),
                 // An unreadable cell must not make another sheet the answer.
-                Err(error) if error.to_string().starts_with("sheet") && size > 10 => {
+                Err(error) if is_fault_in_data(&error, &grid, size) => {
                     return Err(error);
                 }
                 Err(error) if size > failure.0 => failure = (size, error),
@@ -178,6 +179,18 @@ impl Reader {
         });
         table.map_err(|error| error.context(source.name().display()))
     }
+}
+
+/// Whether an error is about a cell of a sheet that holds data, rather than notes, going by how
+/// many `numbers` it has.
+fn is_fault_in_data(error: &Error, grid: &Grid, numbers: usize) -> bool {
+    const MOST_IN_NOTES: usize = 10;
+    let is_term = |cell: &str| !crate::layout::is_number(cell) && parse_maturity(cell).is_ok();
+    let message = error.to_string();
+    message.starts_with("sheet")
+        && (numbers > MOST_IN_NOTES
+            || message.ends_with("is not a number")
+            || grid.sample_rows().any(|row| grid.row(row).any(is_term)))
 }
 
 fn several_sheets<T>(tables: &[(Option<String>, T)]) -> Error {

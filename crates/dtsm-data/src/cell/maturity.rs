@@ -6,7 +6,7 @@ mod vocabulary;
 use dtsm_core::{Error, Result, check, limits};
 
 pub(crate) use self::label::named_in;
-pub(crate) use self::vocabulary::{is_unit, unit_named_in};
+pub(crate) use self::vocabulary::{BUSINESS_DAYS_A_YEAR, is_unit, unit_named_in};
 use super::tokens;
 
 /// A maturity in years from a short label such as `90d`, `2w`, `3 Mo`, `1y6m`, `10 Jahre`, or a

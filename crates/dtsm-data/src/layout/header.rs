@@ -173,8 +173,13 @@ pub(crate) fn guess_unit(numbers: impl Iterator<Item = f64>) -> Result<f64> {
         .fold((f64::INFINITY, 0.0_f64), |(least, most), &x| (least.min(x), most.max(x)));
     let quarterly_above = |from: f64| numbers.iter().all(|&x| x <= from || x % 3.0 == 0.0);
     let whole = numbers.iter().all(|x| x.fract() == 0.0);
+    // Months beyond two years come in whole years, and seldom without the first or the second.
+    let is_unlike_months = numbers.iter().filter(|&&x| x > 24.0 && x % 12.0 != 0.0).count() > 1
+        && !numbers.contains(&12.0)
+        && !numbers.contains(&24.0);
     let could_be_days = whole
         && (most > 1200.0
+            || most >= 180.0 && is_unlike_months
             || least >= 28.0 && most >= 90.0 && numbers.iter().any(|x| x % 12.0 != 0.0));
     let could_be_months = whole && quarterly_above(2.0) && numbers.contains(&6.0) && most >= 12.0;
     match most {

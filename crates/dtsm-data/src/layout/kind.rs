@@ -64,7 +64,7 @@ impl Title {
         let content = |(index, &line): (usize, &&str)| {
             let is_sheet = Some(line) == sheet;
             let text = if is_sheet { Text::label(&[line]) } else { Text::prose(&[line]) };
-            let other = (is_sheet || index < HEADINGS).then(|| text.other()).flatten();
+            let other = (is_sheet || index < HEADINGS).then(|| text.other_in_heading()).flatten();
             let content = other.or_else(|| text.quoted()).filter(|_| !text.is_mixed());
             Some((content?, line.to_owned()))
         };

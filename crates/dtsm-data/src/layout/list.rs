@@ -112,8 +112,16 @@ pub(crate) fn maturities(
     name: &str,
     guess: bool,
 ) -> Result<Vec<f64>> {
-    let bare = |row: usize| number::parse(grid.cell(row, column), None);
-    let per_year = match maturity::unit_named_in(name) {
+    let unit = maturity::unit_named_in(name);
+    // Days are whole, so the mark in 1.260 parts thousands.
+    let in_days = unit.is_some_and(|unit| unit >= maturity::BUSINESS_DAYS_A_YEAR);
+    let bare = |row: usize| {
+        let text = grid.cell(row, column);
+        let number = number::parse(text, None)?;
+        let is_grouped = in_days && number.fract() != 0.0 && number::evidence(text).is_none();
+        Some(if is_grouped { (number * 1000.0).round() } else { number })
+    };
+    let per_year = match unit {
         Some(unit) => unit,
         None if guess && rows.iter().all(|&row| bare(row).is_some()) => {
             let remedy = "write them like 3m or 10y, or name the unit in the header";

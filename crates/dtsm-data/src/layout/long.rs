@@ -10,7 +10,7 @@ use super::list::{self, Names};
 use super::wide::Dated;
 use super::{Series, Table, check_widths, is_number};
 use crate::Reader;
-use crate::cell::{date, maturity};
+use crate::cell::{date, maturity, number};
 
 /// The days by which weekends and holidays move the end of a whole number of months.
 const ROLLED_DAYS: f64 = 5.0;
@@ -21,6 +21,8 @@ const DRIFT_DAYS: f64 = 2.0;
 #[derive(Clone, Copy)]
 pub(crate) enum Maturities {
     Terms(usize),
+    /// Terms, and the names of series that have none.
+    AmongOthers(usize),
     EndDates(usize),
 }
 
@@ -28,16 +30,29 @@ pub(crate) enum Maturities {
 pub(crate) fn maturity_column(Dated { grid, rows, key }: &Dated) -> Option<Maturities> {
     let names = Names::above(grid, rows[0]);
     // Under several headers that name maturities, a "tau" is something else.
-    let headed = (0..grid.columns()).filter(|&own| maturity::named_in(names.words(own)).is_some());
+    let sample = || rows.iter().take(50);
+    let is_text = |column: usize| {
+        sample().all(|&row| {
+            let cell = grid.cell(row, column);
+            !is_number(cell) && !number::is_missing(cell) && date::parse(cell).is_none()
+        })
+    };
+    let headed = (0..grid.columns())
+        .filter(|&own| maturity::named_in(names.words(own)).is_some() && !is_text(own));
     if headed.take(2).count() > 1 {
         return None;
     }
-    let sample = || rows.iter().take(50);
     let labelled = |column: usize| {
         let is_label = |text: &str| {
             !is_number(text) && date::parse(text).is_none() && maturity::named_in(text).is_some()
         };
         sample().all(|&row| is_label(grid.cell(row, column)))
+    };
+    // A list of series may have others among its maturities, such as ratings.
+    let partly_labelled = |column: usize| {
+        let cells = || sample().map(|&row| grid.cell(row, column));
+        let mut terms = cells().filter_map(|cell| maturity::parse_maturity(cell).ok());
+        is_text(column) && terms.next().is_some_and(|first| terms.any(|other| other != first))
     };
     // "3-month constant maturity" heads a column of yields, not of maturities.
     let named = |&column: &usize| {
@@ -67,7 +82,8 @@ pub(crate) fn maturity_column(Dated { grid, rows, key }: &Dated) -> Option<Matur
         .filter(|_| grid.columns() > 2)
         .or_else(|| others.clone().find(|&column| labelled(column)))
         .map(Maturities::Terms)
-        .or_else(|| others.find(ends).map(Maturities::EndDates))
+        .or_else(|| others.clone().find(ends).map(Maturities::EndDates))
+        .or_else(|| others.find(|&column| partly_labelled(column)).map(Maturities::AmongOthers))
         .or(headless.map(Maturities::Terms))
 }
 
@@ -75,10 +91,14 @@ pub(crate) fn read(data: &Dated, given: Maturities, reader: &Reader) -> Result<T
     let Dated { grid, rows, key } = data;
     let names = Names::above(grid, rows[0]);
     check_widths(grid, rows, names.width().unwrap_or(grid.width(rows[0])))?;
+    let (rows, others) = &match given {
+        Maturities::AmongOthers(column) => without_other_series(data, column),
+        _ => (rows.clone(), Vec::new()),
+    };
     let calendar = date::Calendar::new(reader.date_order);
     let dates = calendar.column(grid, rows, *key)?;
     let (maturity_column, maturities) = match given {
-        Maturities::Terms(column) => {
+        Maturities::Terms(column) | Maturities::AmongOthers(column) => {
             (column, list::maturities(grid, rows, column, names.words(column), true)?)
         }
         Maturities::EndDates(column) => {
@@ -92,14 +112,31 @@ pub(crate) fn read(data: &Dated, given: Maturities, reader: &Reader) -> Result<T
     let list = List {
         grid,
         rows,
-        top: rows[0],
+        top: data.rows[0],
         maturities: &maturities,
         dates: &dates,
         maturity_column,
         key: *key,
         taken: &[*key],
     };
-    tabulated(list.read(reader.wanted(), reader.given)?, &maturities, |index| dates[index])
+    let mut entries = list.read(reader.wanted(), reader.given)?;
+    entries.ignored.extend_from_slice(others);
+    tabulated(entries, &maturities, |index| dates[index])
+}
+
+/// The rows that have a maturity in a column, and the names of the series in the rest. A label
+/// that begins with a digit is kept, so that a misprint is reported.
+fn without_other_series(data: &Dated, column: usize) -> (Vec<usize>, Vec<String>) {
+    let (mut known, mut others) = (HashMap::new(), Vec::new());
+    let has_term = |row: &usize| {
+        *known.entry(data.grid.cell(*row, column)).or_insert_with_key(|&cell| {
+            let is_other =
+                cell.starts_with(char::is_alphabetic) && maturity::named_in(cell).is_none();
+            others.extend(is_other.then(|| cell.to_owned()));
+            !is_other
+        })
+    };
+    (data.rows.iter().copied().filter(has_term).collect(), others)
 }
 
 /// The years to each end date: whole months if it is near them, unless two would then coincide.

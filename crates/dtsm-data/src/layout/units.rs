@@ -68,6 +68,14 @@ impl Marks {
         }
     }
 
+    pub(crate) fn has_percent(self) -> bool {
+        self.percent
+    }
+
+    pub(crate) fn is_fine(self) -> bool {
+        self.fine
+    }
+
     /// Takes note of another curve in the same table, which shows to how many places it is written.
     pub(crate) fn note_fellow<'a>(&mut self, cells: impl Iterator<Item = &'a str>) {
         let (mut own, mut small) = (Self::default(), true);

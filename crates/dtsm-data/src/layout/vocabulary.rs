@@ -25,23 +25,30 @@ pub(crate) enum Content {
 
 /// Phrases that rule out nominal yields wherever they stand.
 const NOT_YIELDS: [(&str, &str); 3] = [
-    ("forward rates", "forward rate*|forward curve*|instantaneous|terminzins*|taux à terme|远期"),
+    (
+        "forward rates",
+        "forward rate*|forward curve*|instantaneous|terminzins*|taux à terme|taux forward|implied forward*|tipos forward|tassi forward|terminsränt*|远期|フォワード",
+    ),
     (
         "real yields or inflation",
-        "real yield*|real rate*|real spot|real zero|real par|real curve*|real return|inflation indexed|inflation linked|index linked|implied inflation|inflation curve*|inflation spot|breakeven*|break even|realzins*",
+        "real yield*|real rate*|real spot|real zero|real par|real curve*|real return|inflation indexed|inflation linked|index linked|implied inflation|inflation curve*|inflation spot|breakeven*|break even|realzins*|realrendite*|inflationsindex*|taux réel*|rendements réel*|tipos reales|tasas reales|tassi reali|rendimenti reali|realränt*|realrente*|inflação implícita|ettj ipca|実質",
     ),
     ("spreads", "term premi*|swap spread*|credit spread*|yield spread*"),
 ];
 
-/// Words that do so only in a label, since a sentence may have them by chance.
+const NO_YIELDS: &str = "no yields";
+/// A title of at most this many words is a name, not a sentence.
+const SHORT_TITLE: usize = 5;
+
+/// Words that do so only in a label or a short title, since a sentence may have them by chance.
 const NOT_YIELDS_IN_LABELS: [(&str, &str); 4] = [
     ("forward rates", "forward*|fwd*|svenf|threeff|ym if|if # y|if # m"),
     (
         "real yields or inflation",
         "real|indexed|inflation|linker*|tips|rrb|dfii|fii|tipsy|tc # year",
     ),
-    ("spreads", "spread*|threefytp|acmtp"),
-    ("no yields", "change|chg|volume|flag*|volatilit*|swaption*"),
+    ("spreads", "spread*|threefytp|acmtp|srs"),
+    (NO_YIELDS, "change|chg|volume|flag*|volatilit*|swaption*"),
 ];
 
 /// The first row that a text mentions holds: a "zero-coupon discount factor" is a factor, and
@@ -49,11 +56,11 @@ const NOT_YIELDS_IN_LABELS: [(&str, &str); 4] = [
 const CONTENTS: [(Content, &str); 7] = [
     (
         Content::Factor,
-        "discount factor*|discountfactor*|discount function|df|dfs|zero price*|zero coupon price*|zero coupon bond price*|diskontfaktor*|abzinsungsfaktor*|facteur d actualisation|facteurs d actualisation|factor de descuento|fator de desconto|贴现因子|折现因子|割引係数",
+        "discount factor*|discountfactor*|discount function|df|dfs|zero price*|zero coupon price*|zero coupon bond price*|diskontfaktor*|diskontierungsfaktor*|diskonteringsfaktor*|fattori di sconto|fattore di sconto|factores de descuento|fatores de desconto|abzinsungsfaktor*|facteur d actualisation|facteurs d actualisation|factor de descuento|fator de desconto|贴现因子|折现因子|割引係数",
     ),
     (
         Content::Zero,
-        "zero|zeros|spot|sveny|zc|sr # y|sr # m|zéro|nullkupon*|zerobond*|kassazins*|cupón cero|即期",
+        "zero|zeros|spot|sveny|zc|sr # y|sr # m|zéro|nullkupon*|zerobond*|kassazins*|cupón cero|nollkupong*|nullkupong*|i zst|hqmcb # yr|hqmcb # mt|iudsnzc|iudmnzc|iudlnzc|即期",
     ),
     (
         Content::BankDiscount,
@@ -61,7 +68,7 @@ const CONTENTS: [(Content, &str); 7] = [
     ),
     (
         Content::Par,
-        "par yield*|par rate*|par curve*|par coupon|par bond*|constant maturit*|h 15|cmt|svenpy|iudsnpy|iudmnpy|iudlnpy|dgs|gs|wgs|riflgfcy|riflgfcm|py # y|py # m|bc # month|bc # year|swap|swaps|swapsatz|swapsätze|irs|dswp|icerates*|eusa|eeswe|ussw|usswap|usso|usosfr|bpsw|bpsws|jysw|jyso|sfsw|cdsw|adsw|adswap|annual coupon*|semiannual coupon*|quarterly coupon*|jährl kupon*|jährlichen kupon*",
+        "par yield*|par rate*|par curve*|par coupon|par bond*|constant maturit*|h 15|cmt|svenpy|iudsnpy|iudmnpy|iudlnpy|dgs|gs|wgs|riflgfcy|riflgfcm|py # y|py # m|bc # month|bc # year|swap|swaps|swapsatz|swapsätze|swaprente*|swapränt*|swapzins*|parrendite*|par rendite*|zar zi|hqmcb # yrp|irs|ois|dswp|wswp|mswp|icerates*|eusa|eusw|eeswe|ussw|usswap|usso|usosfr|bpsw|bpsws|jysw|jyso|sfsw|cdsw|adsw|adswap|annual coupon*|semiannual coupon*|quarterly coupon*|jährl kupon*|jährlichen kupon*",
     ),
     (Content::LooseDiscount, "discount rate*|discount yield*"),
     (Content::Bill, "bill|bills|tbill*|tb cdn|coupon equivalent|bond equivalent|bons du trésor"),
@@ -78,11 +85,11 @@ const COMPOUNDINGS: [(Compounding, &str); 6] = [
     ),
     (
         Compounding::Annual,
-        "annually compound*|annual compound*|compounded annual*|compounding annual*|yearly compound*|compounded yearly|effective annual|annual effective|jährliche verzinsung|jährlicher verzinsung|capitalisation annuelle|efectiva anual|年复利",
+        "annually compound*|annual compound*|compounded annual*|compounding annual*|yearly compound*|compounded yearly|effective annual|annual effective|jährliche verzinsung|jährlicher verzinsung|capitalisation annuelle|efectiva anual|compounded once a year|compounded once per year|actuariel*|capitalización anual|capitalizzazione annua*|taxa a a|base 252|ettj|i zst|ufr|eiopa|年复利",
     ),
     (
         Compounding::Semiannual,
-        "semiannually compound*|semiannual compound*|compounded semiannual*|compounding semiannual*|semiannual bond basis|bond equivalent|coupon equivalent|半年複利",
+        "semiannually compound*|semiannual compound*|compounded semiannual*|compounding semiannual*|semiannual bond basis|bond equivalent|coupon equivalent|compounded twice|rates semiannual|yields semiannual|semiannual zero|semiannual spot|halbjährliche verzinsung|halbjährlicher verzinsung|hqmcb|半年複利",
     ),
     (Compounding::Quarterly, "quarterly compound*|compounded quarterly|compounding quarterly"),
     (Compounding::Monthly, "monthly compound*|compounded monthly|compounding monthly"),
@@ -103,7 +110,7 @@ const COMPOUNDINGS_IN_LABELS: [(Compounding, &str); 3] = [
 const FREQUENCIES: [(u32, &str); 3] = [
     (
         1,
-        "annual coupon*|annual pay*|annual fixed|paid annually|coupons annual*|coupon frequency annual|yearly coupon*|jährl kupon*|jährlichen kupon*|eusa|eeswe|usso|usosfr|bpsws|jyso|sfsw",
+        "annual coupon*|annual pay*|annual fixed|paid annually|coupons annual*|coupon frequency annual|yearly coupon*|jährl kupon*|jährlichen kupon*|zar zi|ois|eusa|eeswe|usso|usosfr|bpsws|jyso|sfsw",
     ),
     (
         2,
@@ -196,6 +203,14 @@ impl Text {
         self.rows(&NOT_YIELDS).chain(self.rows(loose)).next().map(Content::Other)
     }
 
+    /// The same of a heading. A stray header, such as "Flag", does not describe the table.
+    pub(crate) fn other_in_heading(&self) -> Option<Content> {
+        let is_short =
+            self.words.split_whitespace().take_while(|&word| word != "|").count() <= SHORT_TITLE;
+        let mut loose = self.rows(&NOT_YIELDS_IN_LABELS).filter(|&what| what != NO_YIELDS);
+        self.other().or_else(|| loose.next().filter(|_| is_short).map(Content::Other))
+    }
+
     pub(crate) fn quoted(&self) -> Option<Content> {
         match self.rows(&CONTENTS).next() {
             Some(Content::LooseDiscount) if self.has("bill|bills|tbill*") => {
@@ -209,7 +224,7 @@ impl Text {
     /// Whether it lists yields with something else, as "spot and forward rates" does.
     pub(crate) fn is_mixed(&self) -> bool {
         self.has("and forward*|and fwd*")
-            && self.other() == Some(Content::Other(NOT_YIELDS[0].0))
+            && self.other_in_heading() == Some(Content::Other(NOT_YIELDS[0].0))
             && self.quoted().is_some()
             && !self.has("real|inflation")
     }

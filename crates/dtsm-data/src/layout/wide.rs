@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use dtsm_core::{Error, Result, Setting, check};
+use dtsm_core::{Convention, Error, Result, Setting, check};
 
 use super::curves::{self, Candidate, Choice};
 use super::header::Headers;
@@ -101,6 +101,10 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
         table.series.push(Series { maturity: candidates[index].maturity, reading, values });
         is_read[places[index]] = true;
     }
+    if table.clues.marks.has_percent() {
+        let columns: Vec<usize> = kept.iter().map(|&index| column(index)).collect();
+        fractions_to_percent(data, &columns, &mut table.series);
+    }
     for place in
         (0..columns.len()).filter(|&place| !is_read[place] && !data.is_empty(columns[place]))
     {
@@ -115,6 +119,34 @@ pub(crate) fn read(data: &Dated, file: &Path, reader: &Reader) -> Result<Table> 
     let has_value = |at: usize| table.series.iter().any(|series| series.values[at].is_some());
     table.lines = crate::Lines::of(grid, *key, rows, has_value);
     Ok(table)
+}
+
+/// Puts in percent the bare numbers of a series, if that brings them nearer to the cells with a
+/// percent sign at the nearest maturity. In text only a fourth decimal place can make them so.
+fn fractions_to_percent(Dated { grid, rows, .. }: &Dated, columns: &[usize], all: &mut [Series]) {
+    let cell = |at: usize, index: usize| grid.cell(rows[at], columns[index]);
+    let is_marked = |at: usize, index: usize| cell(at, index).ends_with('%');
+    let marked: Vec<usize> =
+        (0..all.len()).filter(|&index| (0..rows.len()).any(|at| is_marked(at, index))).collect();
+    for index in 0..all.len() {
+        let gap = |other: usize| (all[other].maturity - all[index].maturity).abs();
+        let others = marked.iter().copied().filter(|&other| other != index);
+        let Some(nearest) = others.min_by(|&a, &b| gap(a).total_cmp(&gap(b))) else { continue };
+        let bare = || (0..rows.len()).filter(|&at| !is_marked(at, index));
+        let (mut marks, mut gain) = (units::Marks::default(), 0.0);
+        for at in bare().filter(|&at| is_marked(at, nearest)) {
+            if let (Some(own), Some(other)) = (all[index].values[at], all[nearest].values[at]) {
+                marks.note(cell(at, index), own);
+                gain += (own - other).abs() - (100.0 * own - other).abs();
+            }
+        }
+        let is_rate = all[index].reading.convention != Convention::DiscountFactor;
+        if is_rate && gain > 0.0 && (grid.sheet.is_some() || marks.is_fine()) {
+            for at in bare() {
+                all[index].values[at] = all[index].values[at].map(|own| 100.0 * own);
+            }
+        }
+    }
 }
 
 /// The maturity of each of the columns of numbers. A `file`'s name that gives one joins `context`.

@@ -8,6 +8,9 @@ mod maturities;
 mod panels;
 mod parameters;
 mod properties;
+mod publishers;
+#[cfg(feature = "workbooks")]
+mod sheets;
 mod sources;
 
 use dtsm_core::Result;

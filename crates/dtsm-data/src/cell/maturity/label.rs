@@ -1,6 +1,6 @@
 //! The maturity that a header, a description or a series code names.
 
-use super::vocabulary::{amount, coded, per_year};
+use super::vocabulary::{UNNUMBERED, amount, coded, per_year};
 use crate::cell::{Token, mentions, tokens, words};
 
 /// No bond is longer, so a code whose number would be is no maturity.
@@ -56,15 +56,15 @@ pub(crate) fn named_in(text: &str) -> Option<Named> {
         }
         index += 1;
     }
-    let overnight = || {
-        let named = mentions(&words(text), "overnight|fedfunds|dff|effr|federal funds|翌日物|隔夜")
-            || ["on", "o/n"].contains(&lower.as_str());
-        named.then_some(Named { years: 1.0 / 365.0, plain: true })
+    let unnumbered = || {
+        let words = words(if ["on", "o/n"].contains(&lower.as_str()) { "overnight" } else { text });
+        let listed = UNNUMBERED.iter().find(|(phrases, _)| mentions(&words, phrases));
+        listed.map(|&(_, years)| Named { years, plain: true })
     };
     if found.iter().any(|named| named.plain) {
         found.retain(|named| named.plain);
     }
-    let first = found.first().copied().or_else(overnight)?;
+    let first = found.first().copied().or_else(unnumbered)?;
     found.iter().all(|named| (named.years - first.years).abs() < 1e-9).then_some(first)
 }
 

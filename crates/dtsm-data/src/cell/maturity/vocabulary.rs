@@ -1,6 +1,6 @@
 //! The words and codes for lengths of time.
 
-use crate::cell::{Token, tokens};
+use crate::cell::{Token, mentions, tokens, words};
 
 /// The words for each unit of time, with how many make a year.
 const UNITS: [(f64, &str); 4] = [
@@ -39,7 +39,7 @@ const NUMBER_WORDS: [(&str, f64); 15] = [
 
 /// Series codes whose number is a maturity: the letters before and after it, and how many make
 /// a year.
-const CODES: [(&str, &str, f64); 10] = [
+const CODES: [(&str, &str, f64); 12] = [
     // Swap rates, and generic government bonds, as terminals name them.
     (
         "eusa|eusw|eeswe|ussw|usswap|usosfr|usso|bpsw|bpsws|jysw|jyso|sfsw|adsw|cdsw|dswp|wswp|mswp",
@@ -52,10 +52,24 @@ const CODES: [(&str, &str, f64); 10] = [
     ("riflgfcm|dtb|riflgfsm", "", 12.0),
     ("tb|wtb", "ms", 12.0),
     ("dtb|tb|wtb", "wk", 52.0),
+    ("hqmcb|segvb", "yr|yrp|yc", 1.0),
+    ("hqmcb|setb", "mt|mbench", 12.0),
     ("zc", "yr", 100.0),
     ("r", "xx", 1.0),
     ("r", "x", 10.0),
 ];
+
+/// Names and codes that have a maturity but no number, with its years.
+pub(super) const UNNUMBERED: [(&str, f64); 4] = [
+    ("overnight|fedfunds|dff|effr|federal funds|翌日物|隔夜", 1.0 / 365.0),
+    ("iudsnpy|iudsnzc", 5.0),
+    ("iudmnpy|iudmnzc", 10.0),
+    ("iudlnpy|iudlnzc", 20.0),
+];
+
+const BUSINESS_DAYS: &str = "business day*|working day*|trading day*|dias úteis|dias uteis|días hábiles|jours ouvrés|handelstage*";
+/// As the markets that count in them have it.
+pub(crate) const BUSINESS_DAYS_A_YEAR: f64 = 252.0;
 
 /// How many of a unit make a year.
 pub(super) fn per_year(word: &str) -> Option<f64> {
@@ -90,6 +104,9 @@ pub(crate) fn is_unit(word: &str) -> bool {
 
 /// The unit that a label such as "Maturity (months)" gives to bare numbers.
 pub(crate) fn unit_named_in(label: &str) -> Option<f64> {
+    if mentions(&words(label), BUSINESS_DAYS) {
+        return Some(BUSINESS_DAYS_A_YEAR);
+    }
     let label = label.to_lowercase();
     let spelt_out = |token: &Token| {
         token.text.len() > 2

@@ -10,6 +10,7 @@ use crate::cell::{date, maturity};
 use crate::grid::Grid;
 use crate::layout::header::{Headers, MATURITY};
 use crate::layout::list::{Names, RATE};
+use crate::layout::vocabulary::Text;
 use crate::layout::{is_number, rate, units::Marks};
 use crate::{DateOrder, layout};
 
@@ -65,6 +66,10 @@ fn names_a_maturity(label: &str) -> bool {
     !label.starts_with("P1") && maturity::named_in(label).is_some()
 }
 
+fn is_derived(label: &str) -> bool {
+    Text::label(&[label]).other().is_some()
+}
+
 /// The parameter that some labels name, and those of them that do.
 fn named<'a>(labels: impl Iterator<Item = &'a str> + Clone) -> Option<(Name, String)> {
     let name = labels.clone().find_map(Name::within)?;
@@ -116,8 +121,8 @@ fn in_rows(grid: &Grid, rows: &[usize], key: usize) -> Result<Vec<Place>> {
     for (index, &row) in rows.iter().enumerate() {
         match named(texts(row)) {
             Some(parameter) => places.entry(parameter).or_default().push(index),
-            // The curve's own yields add nothing to its parameters.
-            None if texts(row).any(names_a_maturity) => {}
+            // The curve's own yields and spreads add nothing to its parameters.
+            None if texts(row).any(|text| names_a_maturity(text) || is_derived(text)) => {}
             None => return Err(grid.error(row, column, "is the value of no parameter")),
         }
     }

@@ -98,7 +98,7 @@ impl<'a> Terms<'a> {
         let grid = self.header.grid;
         let is_dating = |&row: &usize| {
             grid.row(row).any(|cell| {
-                mentions(&words(cell), "as of|as at|prices for|close of business|data date|stand")
+                mentions(&words(cell), "as of|as at|prices for|close of business|data date|valuation date|price date|pricing date|stand|vom")
             })
         };
         (0..self.header.row?).filter(is_dating).find_map(|row| {

@@ -7,9 +7,10 @@ use std::ops::Range;
 use dtsm_core::{Error, Result, check};
 
 use super::format::Format;
-use crate::cell::{is_summary, number};
+use crate::cell::{is_summary, maturity, mentions, number, words};
 use crate::grid::Grid;
 use crate::limits;
+use crate::lines::HEADER_ROWS;
 use crate::source::decode;
 
 /// A longer run of empty columns is closed up, so that a distant cell costs no more than a near one.
@@ -18,6 +19,9 @@ const WIDEST_GAP: u32 = 16;
 const MOST_COPIES: usize = 4_000_000;
 /// An error names this many formulas.
 const MOST_NAMED: usize = 5;
+/// The names of columns that no reader takes.
+const DERIVED: &str =
+    "spread*|slope|change*|chg|difference|diff|check*|duration|convexity|dv 01|comment*|remark*";
 
 pub(super) fn damaged(error: impl Display) -> Error {
     Error::invalid_input(format!("the workbook is damaged: {error}"))
@@ -122,12 +126,17 @@ impl Sheet {
         Ok(grid)
     }
 
-    /// A formula without a value would pass for a gap. Only a total can be done without.
+    /// A formula without a value would pass for a gap. Only totals and derived columns can be
+    /// done without.
     fn check_formulas(&self) -> Result<()> {
         let is_total = |row| {
             Self::row(&self.cells, row).first().is_some_and(|cell| is_summary(self.text(&cell.1)))
         };
-        let needed: Vec<_> = self.uncomputed.iter().filter(|at| !is_total(at.0)).collect();
+        let mut derived = BTreeMap::new();
+        let is_needed = |at: &&Position| {
+            !is_total(at.0) && !*derived.entry(at.1).or_insert_with(|| self.is_derived(**at))
+        };
+        let needed: Vec<_> = self.uncomputed.iter().filter(is_needed).collect();
         if needed.is_empty() {
             return Ok(());
         }
@@ -139,6 +148,25 @@ impl Sheet {
             "the formulas in {} have no stored value; open the workbook in a spreadsheet and save it",
             names.join(", ")
         )))
+    }
+
+    /// Whether the headers above a cell show that its column is never read: they say so, or name
+    /// no maturity in a row where earlier ones do.
+    fn is_derived(&self, (row, column): Position) -> bool {
+        let above = self.cells.chunk_by(|a, b| a.0.0 == b.0.0).take(HEADER_ROWS);
+        let (mut is_derived, mut is_term) = (false, false);
+        for cells in above.take_while(|cells| cells[0].0.0 < row) {
+            let Ok(own) = cells.binary_search_by_key(&column, |cell| cell.0.1) else { continue };
+            let label = self.text(&cells[own].1);
+            if own == 0 || !label.contains(char::is_alphabetic) {
+                continue;
+            }
+            let names_term = |text: &str| maturity::named_in(text).is_some();
+            let terms = cells[..own].iter().filter(|cell| names_term(self.text(&cell.1)));
+            is_derived |= mentions(&words(label), DERIVED) || terms.take(2).count() > 1;
+            is_term |= names_term(label) && !mentions(&words(label), DERIVED);
+        }
+        is_derived && !is_term
     }
 
     /// Shows as percent the fractions that were added to a column of them without its format.
