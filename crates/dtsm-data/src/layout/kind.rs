@@ -18,6 +18,8 @@ const LONGEST_SHORT: f64 = 1.01;
 const HALF_YEAR: f64 = 0.505;
 /// The first lines name a table. Later ones are notes, which may say what it leaves out.
 const HEADINGS: usize = 3;
+/// All that tells a download of real yields from one of nominal yields, which starts with bills.
+const REAL_HEADERS: [&str; 5] = ["5 YR", "7 YR", "10 YR", "20 YR", "30 YR"];
 
 /// What a series' own label says.
 pub(crate) struct Label {
@@ -109,6 +111,17 @@ pub(crate) fn weigh(series: &[(f64, &Label)], title: &Title, given: Given) -> Re
         let units = ["Mo", "Month", "Yr", "MO", "MONTH", "YR"];
         label.shown.split_once(' ').is_some_and(|(_, unit)| units.contains(&unit))
     };
+    let headers = || series.iter().map(|series| &series.1.shown[..]);
+    if given.kind.is_none()
+        && series.len() > 2
+        && REAL_HEADERS.into_iter().take(series.len()).eq(headers())
+        && matches!(titled, Ok(None))
+    {
+        let message = format!("the US Treasury heads its real yields {:?}", REAL_HEADERS.join(","));
+        return Err(
+            ambiguous(message + ", so these may not be nominal").settled_by(Setting::QuoteKind)
+        );
+    }
     let (silent, basis) = match () {
         () if among(Content::Zero) => (Content::Zero, Basis::Assumed),
         () if given.par_frequency.is_some() => (Content::Par, Basis::Given),

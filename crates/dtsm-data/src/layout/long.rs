@@ -37,8 +37,10 @@ pub(crate) fn maturity_column(Dated { grid, rows, key }: &Dated) -> Option<Matur
             !is_number(cell) && !number::is_missing(cell) && date::parse(cell).is_none()
         })
     };
-    let headed = (0..grid.columns())
-        .filter(|&own| maturity::named_in(names.words(own)).is_some() && !is_text(own));
+    let is_headed = |own: usize| {
+        maturity::named_in(names.words(own)).or(maturity::named_in(&names.label(own))).is_some()
+    };
+    let headed = (0..grid.columns()).filter(|&own| is_headed(own) && !is_text(own));
     if headed.take(2).count() > 1 {
         return None;
     }
@@ -125,13 +127,16 @@ pub(crate) fn read(data: &Dated, given: Maturities, reader: &Reader) -> Result<T
 }
 
 /// The rows that have a maturity in a column, and the names of the series in the rest. A label
-/// that begins with a digit is kept, so that a misprint is reported.
+/// that begins with a digit is kept, so that a misprint is reported, unless it numbers a second
+/// series at its maturity, as 10J1 does.
 fn without_other_series(data: &Dated, column: usize) -> (Vec<usize>, Vec<String>) {
     let (mut known, mut others) = (HashMap::new(), Vec::new());
     let has_term = |row: &usize| {
         *known.entry(data.grid.cell(*row, column)).or_insert_with_key(|&cell| {
-            let is_other =
-                cell.starts_with(char::is_alphabetic) && maturity::named_in(cell).is_none();
+            let is_other = match cell.as_bytes() {
+                [b'0'..=b'9', .., unit, b'1'..=b'9'] => unit.is_ascii_alphabetic(),
+                _ => cell.starts_with(char::is_alphabetic) && maturity::named_in(cell).is_none(),
+            };
             others.extend(is_other.then(|| cell.to_owned()));
             !is_other
         })

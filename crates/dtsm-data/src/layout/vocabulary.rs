@@ -85,7 +85,7 @@ const COMPOUNDINGS: [(Compounding, &str); 6] = [
     ),
     (
         Compounding::Annual,
-        "annually compound*|annual compound*|compounded annual*|compounding annual*|yearly compound*|compounded yearly|effective annual|annual effective|jährliche verzinsung|jährlicher verzinsung|capitalisation annuelle|efectiva anual|compounded once a year|compounded once per year|actuariel*|capitalización anual|capitalizzazione annua*|taxa a a|base 252|ettj|i zst|ufr|eiopa|年复利",
+        "annually compound*|annual compound*|compounded annual*|compounding annual*|yearly compound*|compounded yearly|effective annual|annual effective|jährliche verzinsung|jährlicher verzinsung|capitalisation annuelle|efectiva anual|compounded once a year|compounded once per year|actuariel*|capitalización anual|capitalizzazione annua*|taxa a a|base 252|ettj|i zst|llp|eiopa|年复利",
     ),
     (
         Compounding::Semiannual,

@@ -174,7 +174,17 @@ fn maturities(
                 && let Some(only) = single_series(labels, reader)
             {
                 *context += &file.file_stem().unwrap_or_default().to_string_lossy();
-                named[only] = context.lines().find_map(maturity::named_in).map(|named| named.years);
+                // The name of a column of text, such as D1, says nothing of the series.
+                let header = rows[0].saturating_sub(1);
+                let heads_text = |line: &str| {
+                    (0..grid.columns()).any(|own| {
+                        own != *key
+                            && grid.cell(header, own) == line
+                            && grid.cell(rows[0], own).starts_with(char::is_alphabetic)
+                    })
+                };
+                let mut lines = context.lines().filter(|line| !heads_text(line));
+                named[only] = lines.find_map(maturity::named_in).map(|named| named.years);
             }
             if named.iter().all(Option::is_none) {
                 return Err(

@@ -37,6 +37,13 @@ fn a_short_title_is_read_as_a_label_is() {
 }
 
 #[test]
+fn the_headers_of_real_yields_are_a_question() {
+    let real = read("Date,5 YR,7 YR,10 YR,20 YR\n2024-01-31,1.7,1.7,1.8,1.9\n");
+    assert_eq!(real.unwrap_err().setting(), Some(Setting::QuoteKind));
+    assert!(read("Date,5 Yr,7 Yr,10 Yr\n2024-01-31,4,4,4\n").is_ok());
+}
+
+#[test]
 fn days_are_not_taken_for_months() {
     let points = |text: &str| Reader::new().points(source(text));
     let business = points("Prazo (dias úteis);Taxa\n126;13,4\n252;13,5\n1.260;13,6\n");
@@ -50,6 +57,7 @@ fn the_names_of_dimensions_are_no_maturities() {
     let text = "Date;D0;D1;Value\n2024-01-31;CHF;2J;1\n2024-01-31;CHF;5J;2\n2024-01-31;EUR;2J;3\n";
     let quotes = Reader::new().select("CHF").quotes(&[source(text)]).unwrap();
     assert_eq!(cells(&quotes), ["2024-01-31 2 0.01", "2024-01-31 5 0.02"]);
+    assert_fails(read("Date;D0;Value\n2024-01-31;AAA;3\n"), &["no header names a maturity"]);
 }
 
 #[test]
@@ -58,5 +66,6 @@ fn series_without_a_maturity_are_named_and_left_out() {
     let quotes = read(text).unwrap();
     assert_eq!(cells(&quotes), ["2024-01-31 2 0.01", "2024-01-31 5 0.02"]);
     assert!(quotes.to_string().contains("leaving out \"AAA\""), "{quotes}");
+    assert_eq!(cells(&read(format!("{text}2024-01-31;5J1;9\n")).unwrap()), cells(&quotes));
     assert_fails(read(format!("{text}2024-01-31;1O;2\n")), &["line 5"]);
 }
