@@ -32,6 +32,10 @@ pub(crate) struct Input {
     /// the estimates of a hedge on daily data]
     #[arg(long)]
     every: Option<Every>,
+    /// Take the dates and maturities as they stand: keep filled weekends and thin maturities, and
+    /// step by the frequency of most dates
+    #[arg(long)]
+    verbatim: bool,
     /// The units of the rates [default: detected]
     #[arg(long)]
     units: Option<Units>,
@@ -202,6 +206,7 @@ impl Input {
         let quoted: Vec<f64> =
             (0..panel.maturities().len()).filter(quoted).map(|j| panel.maturities()[j]).collect();
         let wanted = values::maturities(&self.maturities);
+        let panel = if self.verbatim { panel.verbatim() } else { panel };
         panel.select(&quoted)?.select(if wanted.is_empty() { &quoted } else { &wanted })
     }
 

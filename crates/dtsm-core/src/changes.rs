@@ -4,8 +4,11 @@ use nalgebra::{DMatrix, DVector};
 use crate::check;
 use crate::curve::interpolation_matrix;
 use crate::error::{Error, Result};
-use crate::frequency::TimeSteps;
+use crate::frequency::{Frequency, Step, TimeSteps};
 use crate::panel::Panel;
+
+/// Irregular steps within this factor of their median are alike enough to share a variance.
+const ALIKE: f64 = 2.0;
 
 /// Yield changes less their carry and roll-down: ỹ(τ) = y′(τ) − y(τ+Δ) − (Δ/τ)·(y(τ+Δ) − y(Δ)),
 /// where y′ is the curve one period Δ later. Times −τ, this is a bond's excess log return.
@@ -14,11 +17,13 @@ pub struct SlopeAdjustedChanges {
     changes: Panel,
     period: f64,
     looks_like_percent: bool,
+    skipped: usize,
 }
 
 impl SlopeAdjustedChanges {
     /// The changes between dates that are one period apart, each under the later date. Curves
     /// are interpolated linearly, and a change is missing if either date lacks its maturity.
+    /// Among irregular dates, a step within a factor of two of the median is one period.
     ///
     /// # Errors
     /// If a maturity is zero, or no two dates are one period apart.
@@ -61,8 +66,9 @@ impl SlopeAdjustedChanges {
         let steps = history.steps(TimeSteps::Regular);
         let (mut dates, mut cells) = (Vec::new(), Vec::new());
         let mut forwards = DVector::zeros(maturities.len());
-        for (t, step) in steps.iter().enumerate().filter(|(_, step)| step.count == 1) {
-            expected(t, step.period, &mut forwards)?;
+        let (single, period) = single_steps(history, &steps);
+        for &t in &single {
+            expected(t, steps[t].period, &mut forwards)?;
             let change =
                 |j: usize| Some(history.get(t + 1, j)? - history.get(t, j).map(|_| forwards[j])?);
             dates.push(history.dates()[t + 1]);
@@ -71,8 +77,14 @@ impl SlopeAdjustedChanges {
         check::at_least("pairs of consecutive dates", dates.len(), 1)?;
         let rows = cells.chunks(maturities.len()).map(|row| row.iter().copied());
         let rows = dates.into_iter().zip(rows);
-        let (period, looks_like_percent) = (history.period(), history.looks_like_percent());
-        Ok(Self { changes: Panel::from_rows(maturities, rows)?, period, looks_like_percent })
+        let (skipped, looks_like_percent) =
+            (steps.len() - single.len(), history.looks_like_percent());
+        Ok(Self {
+            changes: Panel::from_rows(maturities, rows)?,
+            period,
+            looks_like_percent,
+            skipped,
+        })
     }
 
     /// The changes, by date and maturity.
@@ -85,10 +97,29 @@ impl SlopeAdjustedChanges {
         self.looks_like_percent
     }
 
+    /// The number of steps between dates that gave no change, since they are not one period.
+    pub fn skipped(&self) -> usize {
+        self.skipped
+    }
+
     /// Δ, in years.
     pub fn period(&self) -> f64 {
         self.period
     }
+}
+
+/// The places of the steps that are one period long, and that period.
+fn single_steps(history: &Panel, steps: &[Step]) -> (Vec<usize>, f64) {
+    let places = 0..steps.len();
+    if history.frequency() != Frequency::Irregular || history.is_verbatim() || steps.is_empty() {
+        return (places.filter(|&t| steps[t].count == 1).collect(), history.period());
+    }
+    let mut lengths: Vec<f64> = steps.iter().map(|step| step.period).collect();
+    let median = *lengths.select_nth_unstable_by(steps.len() / 2, f64::total_cmp).1;
+    let alike = median / ALIKE..=median * ALIKE;
+    let single: Vec<usize> = places.filter(|&t| alike.contains(&steps[t].period)).collect();
+    let period = single.iter().map(|&t| steps[t].period).sum::<f64>() / single.len() as f64;
+    (single, period)
 }
 
 /// The linear map from a curve to its forward yields, kept while dates are alike.

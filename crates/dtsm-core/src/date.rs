@@ -102,10 +102,10 @@ impl Date {
         Error::invalid_input(format!("{count} {unit} from {self} is outside the years 1 to 9999"))
     }
 
-    /// Counts Mondays to Fridays; a weekend shares its Friday's number.
-    pub(crate) fn weekday_number(self) -> i64 {
+    /// Counts the first `open` days of each week; the others share the last one's number.
+    pub(crate) fn open_day_number(self, open: i64) -> i64 {
         let since_monday = self.days_since(Self(EPOCH)) + 3;
-        since_monday.div_euclid(7) * 5 + since_monday.rem_euclid(7).min(4)
+        since_monday.div_euclid(7) * open + since_monday.rem_euclid(7).min(open - 1)
     }
 }
 

@@ -21,6 +21,12 @@ pub enum Frequency {
     Yearly,
     /// None of these, or a single date.
     Irregular,
+    /// Each day but Sunday, a period of 1/302 year.
+    #[cfg_attr(feature = "serde", serde(rename = "six-day"))]
+    SixDay,
+    /// Each day of the calendar, a period of 1/365 year.
+    #[cfg_attr(feature = "serde", serde(rename = "seven-day"))]
+    SevenDay,
 }
 
 /// How the time between two dates is measured.
@@ -51,11 +57,28 @@ impl Frequency {
     pub(crate) fn calendar(self) -> Option<(f64, f64, f64)> {
         match self {
             Self::Daily => Some((1.0, 252.0, 0.0)),
+            Self::SixDay => Some((1.0, 302.0, 0.0)),
+            Self::SevenDay => Some((1.0, 365.0, 0.0)),
             Self::Weekly => Some((7.0, 52.0, 2.0)),
             Self::Monthly => Some((30.44, 12.0, 5.0)),
             Self::Quarterly => Some((91.31, 4.0, 7.0)),
             Self::Yearly => Some((365.25, 1.0, 10.0)),
             Self::Irregular => None,
+        }
+    }
+
+    /// Whether its periods are days, in a week of five, six or seven.
+    pub fn is_daily(self) -> bool {
+        self.open_days().is_some()
+    }
+
+    /// The days of a week, from Monday, that are periods.
+    fn open_days(self) -> Option<i64> {
+        match self {
+            Self::Daily => Some(5),
+            Self::SixDay => Some(6),
+            Self::SevenDay => Some(7),
+            _ => None,
         }
     }
 
@@ -72,13 +95,14 @@ impl Frequency {
         check::at_most("periods", periods, limits::STEPS)?;
         let periods = periods as i64;
         match self {
-            Self::Daily => {
-                let weekday = i64::from(first.weekday()) - 1;
-                let reached = weekday.min(4) + periods;
+            Self::Daily | Self::SixDay | Self::SevenDay => {
+                let (weekday, open) =
+                    (i64::from(first.weekday()) - 1, self.open_days().unwrap_or(7));
+                let reached = weekday.min(open - 1) + periods;
                 first.add_days(if periods == 0 {
                     0
                 } else {
-                    reached / 5 * 7 + reached % 5 - weekday
+                    reached / open * 7 + reached % open - weekday
                 })
             }
             Self::Weekly => first.add_days(7 * periods),
@@ -94,9 +118,9 @@ impl Frequency {
         let Some((days, per_year, _)) = self.calendar() else {
             return Step { period: to.years_since(from), count: 1 };
         };
-        let count = match self {
-            Self::Daily => (to.weekday_number() - from.weekday_number()).max(0) as usize,
-            _ => (to.days_since(from) as f64 / days).round() as usize,
+        let count = match self.open_days() {
+            Some(open) => (to.open_day_number(open) - from.open_day_number(open)).max(0) as usize,
+            None => (to.days_since(from) as f64 / days).round() as usize,
         };
         Step { period: 1.0 / per_year, count: count.max(1) }
     }
@@ -104,6 +128,10 @@ impl Frequency {
 
 impl fmt::Display for Frequency {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
+        match self {
+            Self::SixDay => f.pad("six-day"),
+            Self::SevenDay => f.pad("seven-day"),
+            _ => f.pad(&format!("{self:?}").to_lowercase()),
+        }
     }
 }

@@ -6,6 +6,7 @@ mod bond;
 mod cash_flows;
 mod changes;
 pub mod check;
+mod closures;
 mod convention;
 mod curve;
 mod date;

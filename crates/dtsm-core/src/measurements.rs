@@ -3,14 +3,14 @@ use std::ops::RangeBounds;
 use crate::check;
 use crate::date::Date;
 use crate::error::{Error, Result};
-use crate::frequency::{Frequency, TimeSteps};
+use crate::frequency::TimeSteps;
 use crate::panel::Panel;
 
 /// The fewest days from one month's last trading day to the next's.
 const WHOLE_MONTH: f64 = 25.0;
 
 /// One or more kinds of measurement, such as yields and their realized variances, at the same
-/// dates and maturities. Each kind has one standard deviation of noise.
+/// dates and maturities.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Measurements {
     kinds: Vec<(String, Panel)>,
@@ -44,7 +44,8 @@ impl Measurements {
     /// # Errors
     /// If the yields are not daily.
     pub fn monthly_with_variances(daily: &Panel) -> Result<Self> {
-        if daily.frequency() != Frequency::Daily {
+        let daily = &daily.without_filled_days();
+        if !daily.frequency().is_daily() {
             return Err(Error::insufficient_data(format!(
                 "realized variances need daily yields, not {}",
                 daily.frequency()

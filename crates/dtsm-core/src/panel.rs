@@ -31,6 +31,7 @@ pub struct Panel {
     /// NaN marks a missing yield, and never leaves this file.
     yields: Arc<DMatrix<f64>>,
     pub(crate) frequency: OnceLock<Frequency>,
+    pub(crate) is_verbatim: bool,
     pub(crate) series: Arc<[Series]>,
 }
 
@@ -88,6 +89,7 @@ impl Panel {
             maturities: sorted.into(),
             yields: Arc::new(yields),
             frequency: OnceLock::new(),
+            is_verbatim: false,
             series: Arc::default(),
         })
     }
@@ -223,6 +225,7 @@ impl Panel {
             maturities: self.maturities.clone(),
             yields,
             frequency: OnceLock::new(),
+            is_verbatim: self.is_verbatim,
         }
     }
 
@@ -244,7 +247,8 @@ impl Panel {
         let kept: Vec<f64> = columns.iter().map(|&column| self.maturities[column]).collect();
         let row = |t| columns.iter().map(move |&column| self.get(t, column));
         let rows = self.dates.iter().enumerate().map(|(t, &date)| (date, row(t)));
-        Ok(Self { series: self.series.clone(), ..Self::from_rows(&kept, rows)? })
+        let (series, is_verbatim) = (self.series.clone(), self.is_verbatim);
+        Ok(Self { series, is_verbatim, ..Self::from_rows(&kept, rows)? })
     }
 
     /// The index of the maturity within a day of this one.

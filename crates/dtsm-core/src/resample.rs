@@ -26,8 +26,8 @@ pub enum Sampling {
 impl Sampling {
     /// The dates that it picks. A history that reaches no Wednesday is kept whole.
     pub fn apply(self, history: &Panel) -> Panel {
-        match (self, history.frequency()) {
-            (Self::Weekly, _) | (Self::Automatic, Frequency::Daily) => {
+        match (self, history.frequency().is_daily()) {
+            (Self::Weekly, _) | (Self::Automatic, true) => {
                 history.weekly().unwrap_or_else(|_| history.clone())
             }
             (Self::Monthly, _) => history.monthly(),
@@ -58,7 +58,8 @@ impl Panel {
     }
 
     /// This history up to the first date of `newer`, and from there `newer` at this one's
-    /// maturities and, if it is weekly or monthly, on its dates.
+    /// maturities and, if it is weekly or monthly, on its dates. Newer
+    /// [filled days](Self::without_filled_days) are left out.
     ///
     /// # Errors
     /// If `newer` has none of the maturities, or is in other units.
@@ -76,7 +77,7 @@ impl Panel {
         self.curve(nearest)
             .check_same_units(&newer.curve(0))
             .map_err(|error| error.context(first))?;
-        let (own, is_daily) = (self.frequency(), newer.frequency() == Frequency::Daily);
+        let (own, is_daily) = (self.frequency(), newer.frequency().is_daily());
         let is_loose = is_daily || newer.dates().len() < 3;
         let sampled = match own {
             Frequency::Weekly if is_loose && self.last_date().weekday() == WEDNESDAY => {
@@ -100,8 +101,10 @@ impl Panel {
             (newer.dates()[t], columns.iter().map(|&column| newer.get(t, column?)).collect())
         });
         let mut joined = Self::from_rows(self.maturities(), kept.chain(added))?;
-        joined.series = self.series_continued_by(&newer, self.dates().partition_point(is_earlier));
-        Ok(joined)
+        let kept = self.dates().partition_point(is_earlier);
+        joined.series = self.series_continued_by(&newer, kept);
+        joined.is_verbatim = self.is_verbatim;
+        Ok(joined.without_filled_days_from(kept))
     }
 
     /// Each series, with the values that `newer` has for it after the first `kept` dates.

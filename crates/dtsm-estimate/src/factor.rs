@@ -1,6 +1,7 @@
 //! Maximum-likelihood factor analysis, of yields or of their slope-adjusted changes. It works on
 //! the sample's mean and scatter, so a step's cost is free of the number of dates.
 
+mod arbitrage;
 mod changes;
 mod concentrated;
 mod density;
@@ -17,6 +18,7 @@ use dtsm_core::{Estimator, Loadings, NoiseFloor, Panel, Result};
 use crate::search::{Options, search_options};
 #[cfg(feature = "serde")]
 use crate::summary::Summary;
+use crate::usable::Usable;
 pub use changes::ChangeAnalysis;
 use concentrated::Structure;
 pub use fit::{FactorFit, NoArbitrageTest};
@@ -86,11 +88,13 @@ impl FactorAnalysis {
     /// If there are too few complete dates, no more maturities than factors, or constant yields,
     /// or an option names no parameter.
     pub fn fit(&self, history: &Panel) -> Result<FactorFit> {
-        concentrated::fit(
-            Observations::levels(history, self.noise_floor)?,
-            &self.structure,
-            &self.options,
-        )
+        self.fit_with(history, &self.options)
+    }
+
+    fn fit_with(&self, history: &Panel, options: &Options) -> Result<FactorFit> {
+        let Usable { history, warnings } = Usable::for_levels(history)?;
+        let data = Observations::levels(&history, self.noise_floor)?;
+        Ok(concentrated::fit(data, &self.structure, options)?.with_warnings(warnings))
     }
 }
 
@@ -98,10 +102,6 @@ impl Estimator for FactorAnalysis {
     type Fit = FactorFit;
 
     fn estimate(&self, history: &Panel) -> Result<FactorFit> {
-        concentrated::fit(
-            Observations::levels(history, self.noise_floor)?,
-            &self.structure,
-            &self.options.without_standard_errors(),
-        )
+        self.fit_with(history, &self.options.without_standard_errors())
     }
 }

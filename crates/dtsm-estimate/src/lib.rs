@@ -17,6 +17,7 @@ mod shape;
 mod summary;
 mod two_step;
 mod unscented;
+mod usable;
 mod warning;
 
 pub use curve_fit::{

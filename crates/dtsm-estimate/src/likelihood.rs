@@ -19,6 +19,7 @@ use crate::search::{
     Coordinates, Noise, Options, Search, check_identified, judge_peaks, search_options,
 };
 use crate::summary::Summary;
+use crate::usable::Usable;
 pub use fit::Fit;
 use model::{AnyModel, Diffuse};
 pub use objective::LogLikelihood;
@@ -148,13 +149,20 @@ impl MaximumLikelihood {
         LogLikelihood::new(self.model(), history, self.time_steps)
     }
 
-    /// Estimates the model.
+    /// Estimates the model, without filled days and thin or constant maturities, of which it warns.
     ///
     /// # Errors
-    /// If there are too few dates or maturities, a maturity's yields are constant, an option
+    /// If there are too few dates or maturities, the yields are constant, an option
     /// names no parameter, no start is admissible, or the model returns an error of its own.
     pub fn fit(&self, history: &Panel) -> Result<Fit> {
-        self.fit_with(history, &self.options)
+        self.fit_usable(history, &self.options)
+    }
+
+    fn fit_usable(&self, history: &Panel, options: &Options) -> Result<Fit> {
+        let Usable { history, warnings } = Usable::for_filter(history)?;
+        let mut fit = self.fit_with(&history, options)?;
+        fit.summary.warnings.splice(..0, warnings);
+        Ok(fit)
     }
 
     fn fit_with(&self, history: &Panel, options: &Options) -> Result<Fit> {
@@ -237,7 +245,7 @@ impl Estimator for MaximumLikelihood {
     type Fit = Fit;
 
     fn estimate(&self, history: &Panel) -> Result<Fit> {
-        self.fit_with(history, &self.options.without_standard_errors())
+        self.fit_usable(history, &self.options.without_standard_errors())
     }
 }
 

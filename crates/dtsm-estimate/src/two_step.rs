@@ -9,6 +9,7 @@ use dtsm_transition::Transition;
 use crate::curve_fit::CurveFitter;
 use crate::forecast::{Forecast, Forecaster};
 use crate::shape::AnyLoadings;
+use crate::usable::Usable;
 use crate::warning::FitWarning;
 
 /// The estimator of Diebold and Li (2006): each date's factors by least squares, and then an
@@ -66,6 +67,9 @@ impl TwoStep {
     /// # Errors
     /// If too few consecutive dates have enough yields, or the decays do not suit the shape.
     pub fn fit(&self, history: &Panel) -> Result<TwoStepFit> {
+        let Usable { history, mut warnings } = Usable::dates(history);
+        let history = &history;
+        warnings.extend(FitWarning::of_units(history));
         let decays = self.decays.clone().map_or_else(|| self.best_decays(history), Ok)?;
         check::count("decays", decays.len(), self.shape.parameters().len())?;
         let loadings = self.shape.at(&decays, history.maturities())?;
@@ -95,7 +99,7 @@ impl TwoStep {
             factors,
             last,
             rmse,
-            warnings: Vec::from_iter(FitWarning::of_units(history)),
+            warnings,
         })
     }
 

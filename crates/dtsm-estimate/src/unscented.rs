@@ -2,6 +2,7 @@
 
 mod curves;
 mod fit;
+mod noise;
 mod objective;
 mod outlook;
 mod risk;
@@ -10,7 +11,7 @@ mod update;
 use std::fmt;
 use std::sync::Arc;
 
-use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{
     Error, Measurements, NonlinearModel, Parameter, ProgressCallback, Result, check, limits,
 };
@@ -18,11 +19,14 @@ use dtsm_filter::UnscentedLikelihood;
 use dtsm_transition::Shocks;
 
 use crate::faults::is_bad_point;
+use crate::noise_model::NoiseModel;
 use crate::search::{
     Coordinates, Noise, Objective, Options, Search, StandardErrors, check_identified, distinct,
     judge_peaks, search_options,
 };
+use crate::usable::Usable;
 pub use fit::NonlinearFit;
+use noise::guess_noise;
 use objective::Quasi;
 
 /// The share of its first guess at which the yields' noise is held, which keeps them fitted.
@@ -36,6 +40,9 @@ const SPREAD: f64 = 0.6;
 ///
 /// As in Hansen (2020), it draws many starts around the model's own, and climbs from the best of
 /// them. The result depends on the seed, and not on the number of threads.
+///
+/// Each kind of measurement has one noise, as in the thesis. [`NoiseModel::Each`] goes on from that
+/// fit to a noise for each maturity of each kind.
 ///
 /// ```
 #[doc = crate::example::example_history!()]
@@ -129,8 +136,10 @@ impl QuasiMaximumLikelihood {
     /// # Errors
     /// If it can make none; or as for [`fit`](Self::fit).
     pub fn fit_yields(&self, history: &dtsm_core::Panel) -> Result<NonlinearFit> {
-        let mut fit = self.fit(&self.model.measurements(history)?)?;
-        fit.source = self.model.needs_every_date().then(|| history.clone());
+        let Usable { history, warnings } = Usable::for_filter(history)?;
+        let mut fit = self.fit(&self.model.measurements(&history)?)?;
+        fit.source = self.model.needs_every_date().then_some(history);
+        fit.summary.warnings.splice(..0, warnings);
         Ok(fit)
     }
 
@@ -149,10 +158,11 @@ impl QuasiMaximumLikelihood {
         ))?;
         let (likelihood, own) = (UnscentedLikelihood::new(data)?, self.model.parameters());
         let (guess, count) = (guess_noise(data)?, own.len());
+        let is_each = self.options.noise == Some(NoiseModel::Each);
         let coordinates = Coordinates::new(
             own,
             &Noise::of_kinds(data.kinds().map(|kind| kind.0), &guess),
-            &self.options,
+            &if is_each { self.options.without("noise_") } else { self.options.clone() },
         )?;
         let dates = data.yields().dates().len();
         check_identified(dates, likelihood.observed(), coordinates.len() / 2, coordinates.len())?;
@@ -200,12 +210,16 @@ impl QuasiMaximumLikelihood {
         summary.peaks =
             distinct(summary.peaks.remove(0), peaks.into_iter().flat_map(|own| own.peaks));
         (summary.evaluations, summary.search_time) = (evaluations, began.elapsed());
-        self.options.standard_errors.fill(
-            &mut summary.estimates,
-            &mut objective.clone(),
-            &coordinates,
-        )?;
-        judge_peaks(&mut summary, &mut objective.clone(), &coordinates)?;
+        if is_each {
+            summary = noise::fit_each(&objective, data, &summary, &self.options)?;
+        } else {
+            self.options.standard_errors.fill(
+                &mut summary.estimates,
+                &mut objective.clone(),
+                &coordinates,
+            )?;
+            judge_peaks(&mut summary, &mut objective.clone(), &coordinates)?;
+        }
         NonlinearFit::new(self.model.clone(), data.clone(), summary)
     }
 
@@ -285,25 +299,6 @@ fn usable<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
     obstacle
         .filter(|_| kept.is_empty())
         .map_or(Ok(kept), |error: Error| Err(error.context("no start could be used")))
-}
-
-/// Half the typical change from one date to the next, for each kind.
-fn guess_noise(data: &Measurements) -> Result<Vec<f64>> {
-    let guess = |(name, panel): (&str, &dtsm_core::Panel)| {
-        let changes = |j| {
-            panel
-                .column(j)
-                .zip(panel.column(j).skip(1))
-                .filter_map(|(before, after)| Some(after? - before?))
-        };
-        let changes = DVector::from_vec((0..panel.maturities().len()).flat_map(changes).collect());
-        let size = 0.5 * changes.norm() / (changes.len() as f64).sqrt();
-        check::positive(name, size).map_err(|_| {
-            Error::insufficient_data(format!("the {name} measurements are too few, or constant"))
-        })?;
-        Ok(size)
-    };
-    data.kinds().map(guess).collect()
 }
 
 impl fmt::Debug for QuasiMaximumLikelihood {

@@ -1,6 +1,6 @@
 use std::fmt;
 
-use dtsm_core::Panel;
+use dtsm_core::{Date, Frequency, Panel, maturity_label};
 
 /// What a reader should know before trusting a fit.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,6 +46,69 @@ pub enum FitWarning {
         /// How many.
         count: usize,
     },
+    /// Weekends or holidays [repeat the curve before them](Panel::without_filled_days), and were
+    /// left out.
+    #[non_exhaustive]
+    FilledDays {
+        /// How many.
+        count: usize,
+    },
+    /// The weekends have yields of their own, so a year has more than 252 steps.
+    #[non_exhaustive]
+    WeekendTrading {
+        /// The week that was found.
+        frequency: Frequency,
+    },
+    /// The dates change frequency.
+    #[non_exhaustive]
+    MixedFrequencies {
+        /// That of the fit.
+        frequency: Frequency,
+    },
+    /// More than a year passes without a yield.
+    #[non_exhaustive]
+    LongGap {
+        /// The date before the longest gap.
+        from: Date,
+        /// The date after it.
+        to: Date,
+    },
+    /// A maturity has too few yields, and was left out.
+    #[non_exhaustive]
+    ThinMaturity {
+        /// In years.
+        maturity: f64,
+        /// How many it has.
+        count: usize,
+    },
+    /// A maturity's yield never changes, and it was left out.
+    #[non_exhaustive]
+    ConstantMaturity {
+        /// In years.
+        maturity: f64,
+    },
+    /// Many steps between dates are not one period long, and gave no change.
+    #[non_exhaustive]
+    StepsLeftOut {
+        /// How many.
+        count: usize,
+    },
+    /// A factor model's covariance has more free parameters than that of the data has entries.
+    #[non_exhaustive]
+    TooManyParameters {
+        /// Those of the covariance.
+        parameters: usize,
+        /// The distinct variances and covariances.
+        moments: usize,
+    },
+    /// A factor model gives a maturity over twice the variance that it has, or under half.
+    #[non_exhaustive]
+    VarianceMissed {
+        /// The worst, in years.
+        maturity: f64,
+        /// The model's variance over the sample's.
+        ratio: f64,
+    },
     /// The yields [look like percent](Panel::looks_like_percent), and were taken as decimals.
     LooksLikePercent,
 }
@@ -90,6 +153,44 @@ impl fmt::Display for FitWarning {
                     None => f.write_str("no interior peak was found"),
                 }
             }
+            Self::FilledDays { count } => write!(
+                f,
+                "weekends or holidays repeat the curve before them, and were left out: {count} in all"
+            ),
+            Self::WeekendTrading { frequency } => {
+                write!(f, "the weekends have yields, so the dates were taken as a {frequency} week")
+            }
+            Self::MixedFrequencies { frequency } => {
+                write!(f, "the dates change frequency, and were taken as {frequency}")
+            }
+            Self::LongGap { from, to } => write!(
+                f,
+                "there are no yields between {from} and {to}, and one model was fitted to both sides"
+            ),
+            Self::ThinMaturity { maturity, count } => write!(
+                f,
+                "{} has a yield on only {count} of the dates, and was left out",
+                maturity_label(*maturity)
+            ),
+            Self::ConstantMaturity { maturity } => {
+                write!(
+                    f,
+                    "the yield at {} is constant, and was left out",
+                    maturity_label(*maturity)
+                )
+            }
+            Self::StepsLeftOut { count } => {
+                write!(f, "steps that are not one period long gave no change: {count} in all")
+            }
+            Self::TooManyParameters { parameters, moments } => write!(
+                f,
+                "the model has {parameters} parameters for {moments} variances and covariances, so its estimates are not unique and its AIC and BIC are too high: use fewer factors or more maturities"
+            ),
+            Self::VarianceMissed { maturity, ratio } => write!(
+                f,
+                "the model gives {} {ratio:.2} times the variance that it has in the data, so it misjudges that risk",
+                maturity_label(*maturity)
+            ),
             Self::LooksLikePercent => f.write_str(
                 "the yields look like percent, and were taken as decimals: divide them by 100",
             ),

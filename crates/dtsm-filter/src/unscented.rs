@@ -59,10 +59,10 @@ pub struct UnscentedRun {
 
 impl UnscentedRun {
     /// Runs the square-root unscented filter, with a standard deviation of noise for each kind of
-    /// measurement.
+    /// measurement, or for each maturity of each kind in turn.
     ///
     /// # Errors
-    /// If there is not one positive noise for each kind, or a measurement is not finite at a
+    /// If there is not one positive noise for each of those, or a measurement is not finite at a
     /// sigma point.
     pub fn new(space: &NonlinearStateSpace, noise: &[f64], data: &Measurements) -> Result<Self> {
         let (series, dates, maturities) =
@@ -82,16 +82,15 @@ impl UnscentedRun {
             columns.zip(filtered.states()).zip(series.periods.iter().flatten())
         {
             space.write_measurements(state.mean().as_slice(), fitted);
-            cells.iter().for_each(|&Cell { output, value, .. }| {
+            cells.iter().for_each(|&Cell { output, value }| {
                 errors[output].push((value - fitted[output]).powi(2))
             });
         }
         let kind = |kind: usize| {
-            Panel::new(
-                dates,
-                maturities,
-                &table.rows(kind * maturities.len(), maturities.len()).transpose(),
-            )
+            let values = table.rows(kind * maturities.len(), maturities.len()).transpose();
+            // The smoother steps by these dates, so they must be read as the data's were.
+            let fitted = Panel::new(dates, maturities, &values)?;
+            Ok(if data.yields().is_verbatim() { fitted.verbatim() } else { fitted })
         };
         let rmse = |squares: &Vec<f64>| {
             (!squares.is_empty())
@@ -102,7 +101,7 @@ impl UnscentedRun {
         Ok(Self {
             log_likelihood,
             filtered,
-            fitted: (0..noise.len()).map(kind).collect::<Result<_>>()?,
+            fitted: (0..series.kinds).map(kind).collect::<Result<_>>()?,
             rmse,
         })
     }

@@ -104,7 +104,7 @@ impl Strategy for AutoHedging {
         hedge.predicted_error = by_span
             .last()
             .map(|longest| longest.stacked(&noise).net(&hedge.weights().into()).norm());
-        Ok(hedge.warning_of_units(panel))
+        Ok(history.warn(hedge).warning_of_units(panel))
     }
 }
 

@@ -51,6 +51,9 @@ pub enum HedgeWarning {
     /// The curve or the history [looks like percent](Panel::looks_like_percent), and was taken as
     /// decimals.
     LooksLikePercent,
+    /// Weekends or holidays [repeat the curve before them](Panel::without_filled_days), and were
+    /// left out of the history.
+    FilledDays,
 }
 
 impl fmt::Display for HedgeWarning {
@@ -62,6 +65,7 @@ impl fmt::Display for HedgeWarning {
             Self::BeyondCurve => "payments fall after the longest yield of the date, and are priced as if the curve were flat from there",
 Self::BeyondModel => "payments fall after the longest yield that the model saw, so their risk is extrapolated",
             Self::LooksLikePercent => "the yields look like percent, and were taken as decimals: divide them by 100",
+            Self::FilledDays => "weekends or holidays repeat the curve before them, and were left out of the history",
             Self::NotConverged => "the model's estimate did not converge",
             Self::NearlySingular => {
                 "the hedge is nearly singular: its positions are large or unstable"

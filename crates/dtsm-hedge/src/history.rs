@@ -1,17 +1,21 @@
 use dtsm_core::{Date, Estimator, Panel, Result, Sampling, check};
 
+use crate::hedge::{Hedge, HedgeWarning};
+
 /// The share of a window's dates on which a maturity must be quoted to be kept.
 const COVERAGE: f64 = 0.75;
 
 /// The past that a [`Strategy`](crate::Strategy) may see.
 ///
-/// It keeps the maturities that are quoted on its last date and on three in four of the others.
+/// It keeps the maturities that are quoted on its last date and on three in four of the others,
+/// and leaves out [filled days](Panel::without_filled_days).
 #[derive(Clone, Debug, PartialEq)]
 pub struct History {
     sample: Panel,
     observed: Panel,
     /// Whether the caller chose the sample's dates.
     is_chosen: bool,
+    had_filled_days: bool,
 }
 
 impl History {
@@ -39,6 +43,7 @@ impl History {
         let first = date.add_days(-(years * 365.25).ceil() as i64).unwrap_or(panel.dates()[0]);
         let observed = panel.between(first..=date)?;
         let sample = sample.between(first..=date).unwrap_or_else(|_| observed.clone());
+        let sample = sample.without_filled_days();
         // A year is 52 weeks, so a window of four has 208 Wednesdays and not 209.
         let surplus = sample
             .dates()
@@ -48,6 +53,9 @@ impl History {
     }
 
     pub(crate) fn covered(sample: Panel, observed: Panel) -> Result<Self> {
+        let (given, sample) = (observed.dates().len(), sample.without_filled_days());
+        let observed = observed.without_filled_days();
+        let had_filled_days = observed.dates().len() < given;
         let (dates, last) = (sample.dates().len() as f64, observed.dates().len() - 1);
         let covered = |&j: &usize| {
             observed.get(last, j).is_some()
@@ -58,14 +66,21 @@ impl History {
             .map(|j| sample.maturities()[j])
             .collect();
         if kept.len() == sample.maturities().len() {
-            return Ok(Self { sample, observed, is_chosen: false });
+            return Ok(Self { sample, observed, is_chosen: false, had_filled_days });
         }
         check::at_least("maturities quoted through the window", kept.len(), 1)?;
         Ok(Self {
             sample: sample.select(&kept)?,
             observed: observed.select(&kept)?,
             is_chosen: false,
+            had_filled_days,
         })
+    }
+
+    /// The hedge, with what its reader should know of this history.
+    pub(crate) fn warn(&self, mut hedge: Hedge) -> Hedge {
+        hedge.warnings.extend(self.had_filled_days.then_some(HedgeWarning::FilledDays));
+        hedge
     }
 
     /// The dates on which to estimate.

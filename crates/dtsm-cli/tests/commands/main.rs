@@ -7,6 +7,7 @@ mod curves;
 mod files;
 mod hedging;
 mod lrsq;
+mod odd;
 mod rates;
 mod released;
 

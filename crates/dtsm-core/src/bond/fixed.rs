@@ -178,8 +178,8 @@ impl Bond {
         let ahead = length(current.start, current.end)? - length(current.start, settlement)?;
         let run = accrual(current.start, settlement)?.max(0.0);
         let left = accrual(current.start, current.end)? - run;
-        let weekdays_left =
-            current.end.add_days(-1)?.weekday_number() - settlement.add_days(-1)?.weekday_number();
+        let weekdays_left = current.end.add_days(-1)?.open_day_number(5)
+            - settlement.add_days(-1)?.open_day_number(5);
         let is_ex_dividend = weekdays_left < self.ex_dividend_days.into();
         let accrued = regular
             * match self.day_count {

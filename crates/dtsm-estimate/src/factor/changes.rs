@@ -1,23 +1,25 @@
 use std::sync::Arc;
 
-use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{
     Error, Estimator, FactorRisk, Loadings, Panel, Parameter, Result, SlopeAdjustedChanges,
 };
 use dtsm_numerics::linear::Span;
-use dtsm_numerics::normal::precision;
-use dtsm_stats::ChiSquareTest;
 
+use super::arbitrage::test_no_arbitrage;
 use super::concentrated::{self, Structure};
-use super::fit::{FactorFit, Factors, NoArbitrageTest};
+use super::fit::{FactorFit, Factors};
 use super::free_volatility::FreeVolatility;
-use super::hjm::{Changes, Discretization, Hjm};
+use super::hjm::{Discretization, Hjm};
 use super::observations::Observations;
 use crate::search::{Coordinates, Options, Search, judge_peaks, search_options};
 use crate::shape::AnyLoadings;
 use crate::summary::Summary;
+use crate::usable::Usable;
+use crate::warning::FitWarning;
 
 const CLIMBS: usize = 4;
+/// Holidays cost a daily history about one change in 25, so only a loss of one in this many is told.
+const NOTABLE_LOSS: usize = 10;
 
 /// Factor analysis of [`SlopeAdjustedChanges`] under an HJM model with constant volatility and
 /// prices of risk. It takes each date's curve as it is, whatever its shape.
@@ -106,7 +108,7 @@ impl ChangeAnalysis {
     /// If there are too few complete dates, no more maturities than shocks, or constant yields,
     /// or an option names no parameter.
     pub fn fit(&self, history: &Panel) -> Result<FactorFit> {
-        self.fit_changes(&SlopeAdjustedChanges::new(history)?)
+        self.fit_usable(history, &self.options, true)
     }
 
     /// The same, for changes that are already adjusted.
@@ -114,7 +116,18 @@ impl ChangeAnalysis {
     /// # Errors
     /// As for [`fit`](Self::fit).
     pub fn fit_changes(&self, changes: &SlopeAdjustedChanges) -> Result<FactorFit> {
-        self.fit_with(Observations::changes(changes)?, &self.options, true)
+        Ok(self
+            .fit_with(Observations::changes(changes)?, &self.options, true)?
+            .with_warnings(Vec::new()))
+    }
+
+    fn fit_usable(&self, history: &Panel, options: &Options, test: bool) -> Result<FactorFit> {
+        let Usable { history, mut warnings } = Usable::for_changes(history)?;
+        let changes = SlopeAdjustedChanges::new(&history)?;
+        let count = changes.skipped();
+        let is_notable = NOTABLE_LOSS * count > history.dates().len();
+        warnings.extend(is_notable.then_some(FitWarning::StepsLeftOut { count }));
+        Ok(self.fit_with(Observations::changes(&changes)?, options, test)?.with_warnings(warnings))
     }
 
     fn fit_with(&self, data: Observations, options: &Options, test: bool) -> Result<FactorFit> {
@@ -199,7 +212,8 @@ impl ChangeAnalysis {
             let values = restricted.best_values()?;
             hjm.restricted = false;
             free.climb_from(&mut hjm, &[[&values[..own], &values[own + shocks..]].concat()])?;
-            no_arbitrage = Some(test_no_arbitrage(&hjm, &free, &restricted)?);
+            let rotates = matches!(self.volatility, Structure::Free(_));
+            no_arbitrage = Some(test_no_arbitrage(&hjm, &free, &restricted, rotates)?);
         }
 
         hjm.restricted = self.restricted;
@@ -275,8 +289,7 @@ impl Estimator for ChangeAnalysis {
     type Fit = FactorFit;
 
     fn estimate(&self, history: &Panel) -> Result<FactorFit> {
-        let data = Observations::changes(&SlopeAdjustedChanges::new(history)?)?;
-        self.fit_with(data, &self.options.without_standard_errors(), false)
+        self.fit_usable(history, &self.options.without_standard_errors(), false)
     }
 }
 
@@ -295,30 +308,4 @@ fn complete_starts(hjm: &Hjm, starts: Vec<Vec<f64>>) -> Result<(usize, Vec<Vec<f
         shocks = shocks.or(changes.map(|changes| changes.premia.ncols()));
     }
     Ok((shocks?, completed))
-}
-
-fn test_no_arbitrage(hjm: &Hjm, free: &Search, restricted: &Search) -> Result<NoArbitrageTest> {
-    let values = free.best_values()?;
-    let Changes { loadings, convexity, premia } = hjm.changes(&values)?;
-    let root = precision(&loadings, hjm.split(&values).1)?.cholesky();
-    let root =
-        root.ok_or_else(|| Error::numerical("the covariance of the changes is singular"))?.unpack();
-    let gap = DMatrix::from_column_slice(
-        convexity.len(),
-        1,
-        (&hjm.data.scatter.mean - &convexity).as_slice(),
-    );
-    let unexplained = Span::new(&root.tr_mul(&premia), 1e-12).residual(&root.tr_mul(&gap));
-    let restrictions = convexity.len() + free.coordinates().len() - restricted.coordinates().len();
-    let (free, restricted) =
-        (free.summary(0, 0)?.log_likelihood, restricted.summary(0, 0)?.log_likelihood);
-    Ok(NoArbitrageTest {
-        likelihood_ratio: ChiSquareTest::likelihood_ratio(restricted, free, restrictions)?,
-        wald: ChiSquareTest::new(
-            hjm.data.count() * unexplained.norm_squared(),
-            premia.nrows() - premia.ncols(),
-        )?,
-        free_log_likelihood: free,
-        restricted_log_likelihood: restricted,
-    })
 }

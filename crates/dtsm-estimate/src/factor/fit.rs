@@ -9,8 +9,11 @@ use dtsm_stats::ChiSquareTest;
 
 use super::observations::Observations;
 use crate::shape::AnyLoadings;
-use crate::summary::{Summary, write_errors};
+use crate::summary::{NoStandardError, Summary, write_errors};
 use crate::warning::FitWarning;
+
+/// A model's variance that is off by more than this factor is no error of sampling.
+const FAR_OFF: f64 = 2.0;
 
 /// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -93,7 +96,40 @@ impl FactorFit {
         summary
             .warnings
             .extend((dropped > 0).then_some(FitWarning::DatesLeftOut { count: dropped }));
-        Self { summary, no_arbitrage: None, factors, mean, noise, data }
+        let mut fit = Self { summary, no_arbitrage: None, factors, mean, noise, data };
+        fit.summary.warnings.extend(fit.missed_variance());
+        fit
+    }
+
+    /// The finished fit, with what was found in its data and in its count of parameters.
+    pub(super) fn with_warnings(mut self, of_data: Vec<FitWarning>) -> Self {
+        let size = self.data.maturities.len();
+        let prices =
+            self.summary.estimates.iter().filter(|own| own.name.starts_with("price_of_risk_"));
+        let of_mean = match prices.clone().count() {
+            0 => size,
+            _ => prices.filter(|own| own.std_error != Err(NoStandardError::Fixed)).count(),
+        };
+        let (parameters, moments) =
+            (self.summary.free_parameters.saturating_sub(of_mean), size * (size + 1) / 2);
+        let surplus = FitWarning::TooManyParameters { parameters, moments };
+        self.summary.warnings.splice(..0, of_data);
+        self.summary.warnings.extend((parameters > moments).then_some(surplus));
+        self
+    }
+
+    /// The variance that the model gives each maturity.
+    fn variances(&self) -> DVector<f64> {
+        let Factors { loadings, covariance, .. } = &self.factors;
+        let common = (loadings * covariance).component_mul(loadings).column_sum();
+        common.map_with_location(|j, _, common| common + self.noise[j].powi(2))
+    }
+
+    fn missed_variance(&self) -> Option<FitWarning> {
+        let ratios = self.variances().component_div(&self.data.scatter.variances());
+        let (worst, miss) = ratios.map(|ratio| ratio.max(ratio.recip())).argmax();
+        let (maturity, ratio) = (self.data.maturities[worst], ratios[worst]);
+        (miss > FAR_OFF).then_some(FitWarning::VarianceMissed { maturity, ratio })
     }
 
     /// The estimates, their standard errors and the likelihood.
@@ -170,10 +206,12 @@ impl FactorFit {
     }
 
     /// The share of each maturity's variance (in rows) that each factor explains, beyond what
-    /// the factors before it do.
+    /// the factors before it do. A restricted model may give a maturity more variance than the
+    /// sample has. The shares are then of the model's variance, so they never sum to more than one.
     pub fn variance_explained(&self) -> DMatrix<f64> {
         let Factors { loadings, covariance, .. } = &self.factors;
-        let (mut rest, variances) = (covariance.clone(), self.data.scatter.variances());
+        let mut rest = covariance.clone();
+        let variances = self.variances().sup(&self.data.scatter.variances());
         let mut shares = DMatrix::zeros(loadings.nrows(), loadings.ncols());
         for factor in 0..loadings.ncols() {
             if rest[(factor, factor)] > 1e-12 * covariance[(factor, factor)] {
@@ -221,7 +259,9 @@ impl FactorRisk for FactorFit {
         }
         // A model of levels is silent on dynamics, so its scores are taken to be a random walk.
         let scores = self.scores();
-        let steps = Scatter::new(scores.rows_range(1..) - scores.rows_range(..scores.nrows() - 1));
+        let (moves, spans) =
+            (scores.rows_range(1..) - scores.rows_range(..scores.nrows() - 1), self.data.spans());
+        let steps = Scatter::new(moves.map_with_location(|t, _, size| size / spans[t].sqrt()));
         Gaussian::new(
             DVector::zeros(scores.ncols()),
             steps.root.tr_mul(&steps.root) * (periods / steps.count as f64),

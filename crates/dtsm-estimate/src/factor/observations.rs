@@ -66,6 +66,19 @@ impl Observations {
         self.dates.len() as f64
     }
 
+    /// The periods from each complete date to the next; one each if the panel is verbatim.
+    pub(super) fn spans(&self) -> Vec<f64> {
+        let span = |pair: &[Date]| {
+            let step = self.panel.frequency().step(pair[0], pair[1]);
+            if self.panel.is_verbatim() {
+                1.0
+            } else {
+                step.count as f64 * step.period / self.period
+            }
+        };
+        self.dates.windows(2).map(span).collect()
+    }
+
     pub(super) fn noise(&self, guess: &[f64]) -> Result<Noise> {
         Noise::new(
             &Noise::labels(&self.maturities),

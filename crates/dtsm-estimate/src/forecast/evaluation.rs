@@ -66,7 +66,8 @@ impl ForecastEvaluation {
         history: &Panel,
     ) -> Result<Vec<HorizonErrors>> {
         check::at_least("horizons", self.horizons.len(), 1)?;
-        let (observed, history) = (history, &estimator.modelled_yields(history)?);
+        let observed = &history.without_filled_days();
+        let history = &estimator.modelled_yields(observed)?;
         let mut periods = vec![0_usize];
         history
             .steps(TimeSteps::Regular)
@@ -94,18 +95,21 @@ impl ForecastEvaluation {
             let fit = estimator.estimate(&observed.between(..=history.dates()[origin])?)?;
             let losses = |steps: usize, target: usize| {
                 let forecast = fit.forecast(steps)?;
-                if forecast.maturities() != history.maturities() {
+                if !forecast.maturities().iter().all(|own| history.maturities().contains(own)) {
                     return Err(Error::invalid_input(format!(
                         "a forecast is at the maturities {:?}, and not at those of the history",
                         forecast.maturities()
                     )));
                 }
-                let loss = |(maturity, mean): (usize, &f64)| {
+                // A window may have left out a maturity that it had hardly seen.
+                let loss = |(maturity, years): (usize, &f64)| {
+                    let mean = forecast.mean()
+                        [forecast.maturities().iter().position(|own| own == years)?];
                     let (now, then) =
                         (history.get(origin, maturity)?, history.get(target, maturity)?);
                     Some(((then - mean).powi(2), (then - now).powi(2)))
                 };
-                Ok(forecast.mean().iter().enumerate().map(loss).collect::<Vec<_>>())
+                Ok(history.maturities().iter().enumerate().map(loss).collect::<Vec<_>>())
             };
             self.horizons
                 .iter()

@@ -26,7 +26,7 @@ pub struct Fit {
     /// Whether its estimator replaced the model's own start.
     pub(crate) is_diffuse: bool,
     filter: KalmanFilter,
-    summary: Summary,
+    pub(super) summary: Summary,
     filtered: OnceLock<Result<StatePath>>,
 }
 

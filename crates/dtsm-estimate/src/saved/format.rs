@@ -47,6 +47,9 @@ struct File {
     /// Left out where it is the estimator's default, which version 1 always used.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     noise: Option<Noise>,
+    /// Left out where it is that of a verbatim panel, as it always was in version 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    frequency: Option<String>,
 }
 
 #[derive(Clone, Copy, Deserialize, PartialEq, Serialize)]
@@ -136,6 +139,22 @@ struct Series {
     values: Vec<Vec<Option<f64>>>,
 }
 
+/// Whether a panel has the frequency that it would have verbatim.
+fn is_plain(panel: &Panel) -> bool {
+    panel.frequency() == panel.clone().verbatim().frequency()
+}
+
+/// The panel with the frequency at which it was estimated.
+fn at_frequency(panel: Panel, saved: Option<&str>) -> Result<Panel> {
+    match saved {
+        None if !is_plain(&panel) => Ok(panel.verbatim()),
+        Some(saved) if saved != panel.frequency().to_string() => {
+            Err(Error::invalid_input(format!("its dates are {}, not {saved}", panel.frequency())))
+        }
+        _ => Ok(panel),
+    }
+}
+
 pub(super) fn write(saved: &SavedModel) -> String {
     let SavedModel { summary, data, .. } = saved;
     let parameter = |Estimate { name, value, std_error }: &Estimate| Parameter {
@@ -191,6 +210,8 @@ pub(super) fn write(saved: &SavedModel) -> String {
         diffuse_start: matches!(saved.kind, Kind::Filtered { is_diffuse: true, .. }),
         series: data.yields().series_names().filter_map(named).collect(),
         noise: None,
+        frequency: (!matches!(saved.kind, Kind::Changes(_)) && !is_plain(data.yields()))
+            .then(|| data.yields().frequency().to_string()),
     };
     file.noise = Some(Noise::of(summary)).filter(|&own| own != Noise::default_of(&file.estimator));
     file.version = file.least_version();
@@ -218,7 +239,8 @@ pub(super) fn read(content: &[u8]) -> Result<SavedModel> {
 
 impl File {
     fn least_version(&self) -> u64 {
-        if self.diffuse_start || !self.series.is_empty() || self.noise.is_some() { 2 } else { 1 }
+        let has_settings = self.diffuse_start || self.noise.is_some() || self.frequency.is_some();
+        if has_settings || !self.series.is_empty() { 2 } else { 1 }
     }
 
     fn into_model(self) -> Result<SavedModel> {
@@ -245,7 +267,8 @@ impl File {
             let points: Vec<_> = dated.filter_map(|(&date, &value)| Some((date, value?))).collect();
             panel.with_series(name, points)
         };
-        let yields = self.series.iter().try_fold(panel(&self.data[0])?, with_series)?;
+        let yields = at_frequency(panel(&self.data[0])?, self.frequency.as_deref())?;
+        let yields = self.series.iter().try_fold(yields, with_series)?;
         let yields = Measurements::of_yields(yields);
         let data = self.data[1..]
             .iter()

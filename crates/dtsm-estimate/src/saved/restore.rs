@@ -5,6 +5,7 @@ use dtsm_core::{Error, Parameter, Result, check};
 use super::model::{Kind, SavedModel};
 use crate::factor::{ChangeAnalysis, FLOOR, FactorAnalysis, FactorFit, Observations};
 use crate::likelihood::{Fit, MaximumLikelihood};
+use crate::noise_model::NoiseModel;
 use crate::summary::Summary;
 use crate::unscented::{NonlinearFit, QuasiMaximumLikelihood};
 
@@ -116,7 +117,9 @@ impl QuasiMaximumLikelihood {
     /// If the estimates are not of this model, or do not give their saved likelihood.
     pub fn restore(&self, saved: &SavedModel) -> Result<NonlinearFit> {
         let Kind::Nonlinear = saved.kind else { return Err(saved.other_kind()) };
-        saved.rebuilt(&self.model.parameters(), self.model.kinds(), |summary| {
+        let is_each = saved.summary.noise == NoiseModel::Each;
+        let each_kind = if is_each { saved.data.yields().maturities().len() } else { 1 };
+        saved.rebuilt(&self.model.parameters(), self.model.kinds() * each_kind, |summary| {
             check::count("kinds of measurement", saved.data.kinds().len(), self.model.kinds())?;
             let fit = NonlinearFit::new(self.model.clone(), saved.data.clone(), summary)?;
             let likelihood = fit.run().log_likelihood;

@@ -32,7 +32,7 @@ impl NonlinearFit {
     ) -> Result<Self> {
         summary.warnings.extend(FitWarning::of_units(data.yields()));
         let mut values = summary.values();
-        let noise = values.split_off(values.len() - data.kinds().len());
+        let noise = values.split_off(model.parameters().len());
         let space =
             model.state_space(&values, data.yields().maturities(), data.yields().period())?;
         let run = UnscentedRun::new(&space, &noise, &data)?;
@@ -49,7 +49,8 @@ impl NonlinearFit {
         })
     }
 
-    /// The estimates and the quasi-likelihood. The noise of each kind is named like `noise_yield`.
+    /// The estimates and the quasi-likelihood. The noise of each kind is named like `noise_yield`,
+    /// and that of each maturity like `noise_3m` and `noise_variance_3m`.
     pub fn summary(&self) -> &Summary {
         &self.summary
     }
@@ -59,9 +60,16 @@ impl NonlinearFit {
         &self.values
     }
 
-    /// The standard deviation of the noise of each kind of measurement.
+    /// The standard deviation of the noise of each kind of measurement; under
+    /// [`NoiseModel::Each`](crate::NoiseModel::Each), of each maturity of each kind in turn.
     pub fn noise(&self) -> &[f64] {
         &self.noise
+    }
+
+    /// The noise of the yield at each maturity.
+    pub(super) fn yield_noise(&self) -> DVector<f64> {
+        let (size, kinds) = (self.history().maturities().len(), self.data.kinds().len());
+        DVector::from_fn(size, |j, _| self.noise[if self.noise.len() == kinds { 0 } else { j }])
     }
 
     /// The measurements to which it was fitted, or through which it was [updated](Self::updated).
@@ -116,9 +124,7 @@ impl fmt::Debug for NonlinearFit {
 impl fmt::Display for NonlinearFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\nRMSE (bp)\nmaturity", self.summary)?;
-        let mut noises = self.summary.estimates.iter().skip(self.values.len());
-        noises
-            .try_for_each(|noise| write!(f, "{:>11}", noise.name.trim_start_matches("noise_")))?;
+        self.data.kinds().try_for_each(|(name, _)| write!(f, "{name:>11}"))?;
         for (j, &maturity) in self.run.fitted.iter().take(1).flat_map(Panel::maturities).enumerate()
         {
             let cell = |kind: &Vec<Option<f64>>| {

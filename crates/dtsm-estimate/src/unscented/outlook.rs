@@ -41,8 +41,7 @@ impl NonlinearFit {
     pub fn forecast_at(&self, years: f64, maturities: &[f64]) -> Result<Forecast> {
         let (curves, periods) = self.over(years, maturities)?;
         let own = self.history().maturities();
-        let noise =
-            interpolation_matrix(own, maturities)? * DVector::repeat(own.len(), self.noise()[0]);
+        let noise = interpolation_matrix(own, maturities)? * self.yield_noise();
         let yields = curves.at(&self.future_states(&curves.space, periods)?);
         let floor = curves.space.lower_bound();
         Forecast::of_draws(maturities, &yields, &noise, floor, &mut Shocks::stream(SEED, 1))

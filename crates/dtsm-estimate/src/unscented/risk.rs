@@ -30,7 +30,7 @@ impl FactorRisk for NonlinearFit {
 
     fn idiosyncratic_variances(&self, horizon: f64) -> Result<DVector<f64>> {
         check::years("the horizon", horizon)?;
-        Ok(DVector::repeat(self.maturities().len(), self.noise()[0].powi(2)))
+        Ok(self.yield_noise().map(|noise| noise * noise))
     }
 
     fn factor_change(&self, horizon: f64) -> Result<Gaussian> {

@@ -20,7 +20,10 @@ impl NonlinearFit {
         if let Some(source) = &self.source {
             let (own, found) = (source.frequency(), newer.frequency());
             // A few days around a holiday show no frequency.
-            if own != found && found != Frequency::Irregular {
+            if own != found
+                && found != Frequency::Irregular
+                && !(own.is_daily() && found.is_daily())
+            {
                 return Err(Error::invalid_input(format!(
                     "the model needs {own} yields, not {found}"
                 )));

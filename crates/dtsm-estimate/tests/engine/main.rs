@@ -5,3 +5,4 @@ mod factors;
 mod fits;
 mod fixtures;
 mod identification;
+mod odd_data;

@@ -168,10 +168,10 @@ impl File {
     }
 
     fn into_filter(self) -> Result<LiveFilter> {
-        use Frequency::{Daily, Irregular, Monthly, Quarterly, Weekly, Yearly};
+        use Frequency::{Daily, Irregular, Monthly, Quarterly, SevenDay, SixDay, Weekly, Yearly};
         /// Another processor's exponentials may differ in their last digits.
         const AGREEMENT: f64 = 1e-9;
-        let frequency = [Daily, Weekly, Monthly, Quarterly, Yearly, Irregular]
+        let frequency = [Daily, SixDay, SevenDay, Weekly, Monthly, Quarterly, Yearly, Irregular]
             .into_iter()
             .find(|frequency| frequency.to_string() == self.frequency)
             .ok_or_else(|| Error::invalid_input(format!("{:?} is no frequency", self.frequency)))?;

@@ -31,7 +31,6 @@ const CERTAIN_SIGN: f64 = 8.0;
 pub(super) struct Cell {
     /// Its place among those that the model writes.
     pub(super) output: usize,
-    kind: usize,
     pub(super) value: f64,
 }
 
@@ -43,7 +42,7 @@ type Period = Option<Vec<Cell>>;
 pub(super) struct Series {
     pub(super) periods: Vec<Period>,
     pub(super) outputs: usize,
-    kinds: usize,
+    pub(super) kinds: usize,
 }
 
 impl Series {
@@ -56,7 +55,7 @@ impl Series {
             });
             let cells = rows.flat_map(|(kind, panel, row)| {
                 (0..width).filter_map(move |j| {
-                    Some(Cell { output: kind * width + j, kind, value: panel.get(row, j)? })
+                    Some(Cell { output: kind * width + j, value: panel.get(row, j)? })
                 })
             });
             periods.push(Some(cells.collect()));
@@ -101,8 +100,13 @@ impl<'a> Filter<'a> {
         noise: &[f64],
         mut report: impl FnMut(f64, &Self),
     ) -> Result<()> {
-        check::count("standard deviations of noise", noise.len(), series.kinds)?;
+        if noise.len() != series.outputs {
+            check::count("standard deviations of noise", noise.len(), series.kinds)?;
+        }
         noise.iter().try_for_each(|&noise| check::positive("the noise", noise))?;
+        let sharing = series.outputs / noise.len();
+        let noise: &[f64] =
+            &Vec::from_iter((0..series.outputs).map(|output| noise[output / sharing]));
         let (n, mut root) = (space.start().mean().len(), space.start().covariance().clone());
         factorize(&mut root);
         let mut filter = Self {
@@ -160,8 +164,8 @@ impl<'a> Filter<'a> {
 
         let last = self.regression.ncols() - 1;
         let product: f64 = (0..last).map(|j| self.regression[(j, j)]).product();
-        let kinds = cells.chunk_by(|a, b| a.kind == b.kind);
-        let log_noise: f64 = kinds.map(|kind| kind.len() as f64 * noise[kind[0].kind].ln()).sum();
+        let alike = cells.chunk_by(|a, b| noise[a.output] == noise[b.output]);
+        let log_noise: f64 = alike.map(|run| run.len() as f64 * noise[run[0].output].ln()).sum();
         -0.5 * (cells.len() as f64 * LN_2PI + self.regression[(last, last)].powi(2))
             - product.ln()
             - log_noise
@@ -189,9 +193,9 @@ impl<'a> Filter<'a> {
     fn linearize(&mut self, cells: &[Cell], noise: &[f64], reach: f64, curved: bool) {
         let (n, count, outputs) = (self.mean.len(), cells.len(), self.images.nrows());
         let (images, bend) = (self.images.as_slice(), f64::from(curved));
-        for (row, &Cell { output, kind, value }) in cells.iter().enumerate() {
+        for (row, &Cell { output, value }) in cells.iter().enumerate() {
             let rise = |index: usize| images[index * outputs + output] - images[output];
-            let (weight, mut shift) = (1.0 / noise[kind], 0.0);
+            let (weight, mut shift) = (1.0 / noise[output], 0.0);
             let scale = weight / (2.0 * reach);
             for j in 0..n {
                 let (above, below) = (rise(2 * j + 1), rise(2 * j + 2));

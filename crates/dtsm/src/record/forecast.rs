@@ -50,10 +50,15 @@ impl ForecastRecord {
             let (lower, upper) = ranges.iter().map(|range| (range.lower, range.upper)).unzip();
             Ok(HorizonRecord { steps, mean: forecast.mean().to_vec(), lower, upper })
         };
+        // A fit may have left out a thin maturity.
+        let first = horizons.first().map(|&steps| fit.forecast(steps)).transpose()?;
         Ok(Self {
             simulated: false,
             date: history.last_date(),
-            maturities: history.maturities().to_vec(),
+            maturities: first
+                .as_ref()
+                .map_or(history.maturities(), |own| own.maturities())
+                .to_vec(),
             horizons: horizons.iter().map(horizon).collect::<Result<_>>()?,
         })
     }
