@@ -11,6 +11,7 @@ mod live;
 mod lrsq;
 mod manual;
 mod nelson_siegel;
+mod noise;
 mod nonlinear;
 mod own_models;
 mod saved;

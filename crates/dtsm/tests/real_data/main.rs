@@ -9,6 +9,7 @@ mod immunization;
 mod krippner;
 mod lrsq;
 mod nelson_siegel;
+mod noise;
 mod own_models;
 mod study;
 
