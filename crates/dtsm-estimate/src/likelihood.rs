@@ -171,6 +171,7 @@ impl MaximumLikelihood {
         let mut objective = self.log_likelihood(history)?;
         let (mut summary, coordinates) = noise::estimate(
             options.noise.unwrap_or(NoiseModel::Each),
+            self.noise_floor,
             &mut objective,
             |noise, objective| self.search(history, objective, &options.with_noise(noise)),
         )?;

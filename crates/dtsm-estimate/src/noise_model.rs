@@ -60,7 +60,7 @@ pub(crate) const USUAL_FACTORS: usize = 3;
 /// rounded to a basis point.
 const SMOOTH_SHARE: f64 = 0.3;
 /// More maturities than this tell no more, and cost more.
-const MOST_COMPARED: usize = 12;
+const MOST_COMPARED: usize = 24;
 /// The dates for each maturity compared, without which any yields would explain one another.
 const DATES_EACH: usize = 3;
 /// A column that the others explain to within this share adds only rounding to a regression.
@@ -101,4 +101,14 @@ pub(crate) fn misfit(
     let whitened = sample.whitened_about(centre, noise);
     let span = Span::new(&whiten_rows(loadings.clone(), noise), COLLINEAR);
     span.residual(&whitened.transpose()).map_with_location(|j, _, error| error * noise[j]).norm()
+}
+
+/// The least such size for any loadings of this many factors, about any centre.
+pub(crate) fn least_misfit(sample: &Scatter, factors: usize) -> f64 {
+    let moments = sample.root.tr_mul(&sample.root);
+    let steps = 100 * moments.nrows();
+    let Some(eigen) = moments.try_symmetric_eigen(f64::EPSILON, steps) else { return 0.0 };
+    let mut variances: Vec<f64> = eigen.eigenvalues.iter().copied().collect();
+    variances.sort_by(|a, b| b.total_cmp(a));
+    variances.iter().skip(factors).sum::<f64>().max(0.0).sqrt()
 }

@@ -11,12 +11,12 @@ fn size(errors: impl ExactSizeIterator<Item = f64>) -> f64 {
 }
 
 #[test]
-#[ignore = "needs real data"]
+#[ignore = "needs DTSM_DATA"]
 fn default_fits_to_a_smoothed_curve_are_near_least_squares() {
     let (gsw, catalogue) =
         (gsw().between(date("1990-01-01")..).unwrap().monthly(), Catalogue::standard());
     for (maturities, reference) in
-        [("1y..30y", Some(7.55)), ("1y..10y", Some(1.96)), ("1,3,5,7,10", None)]
+        [("1y..30y", Some(7.55)), ("1y..10y", Some(1.96)), ("1,2,5,10,20,30", None)]
     {
         let panel = gsw.select(&dtsm::data::parse_maturities(maturities).unwrap()).unwrap();
         let curves =
@@ -32,13 +32,20 @@ fn default_fits_to_a_smoothed_curve_are_near_least_squares() {
 }
 
 #[test]
-#[ignore = "needs real data"]
+#[ignore = "needs DTSM_DATA"]
 fn the_papers_quotes_keep_a_variance_for_each_maturity() {
     let (weeks, catalogue) = (h15().weekly().unwrap(), Catalogue::standard());
     for model in
         ["factors-3", "ans", "slsc-changes", "vasicek", "slsc", "slsc-affine", "dns", "afns"]
     {
         let fit = catalogue.model(model, &Settings::new()).unwrap().fit(&weeks).unwrap();
+        assert_eq!(fit.summary().noise, NoiseModel::Each, "{model}");
+    }
+    let months = crate::nelson_siegel::fama_bliss();
+    let independent = ["dns", "afns", "dnss", "dgns", "afgns"].map(|model| (model, false));
+    for (model, correlated) in independent.into_iter().chain([("dns", true), ("afns", true)]) {
+        let settings = Settings::new().set("correlated", correlated);
+        let fit = catalogue.model(model, &settings).unwrap().fit(&months).unwrap();
         assert_eq!(fit.summary().noise, NoiseModel::Each, "{model}");
     }
 }
