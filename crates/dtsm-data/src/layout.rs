@@ -46,6 +46,9 @@ pub(crate) fn is_number(text: &str) -> bool {
     number::parse(text, None).is_some() && !number::is_missing(text)
 }
 
+/// The names that tell the dates of observations from those of updates or payments.
+const DATE_NAMES: [&str; 3] = ["date", "time_period", "observation_date"];
+
 /// The score of a date that is more than a number.
 const SPELT_DATE: usize = 3;
 
@@ -62,9 +65,8 @@ pub(crate) fn find_dates(grid: &mut Grid) -> Option<usize> {
             (rows.clone().map(|row| date_score(grid.cell(row, column))).sum::<usize>(), column)
         };
         // Of equals, the one that is named so, or else the first.
-        let named = |column| {
-            rows.clone().take(30).any(|row| grid.cell(row, column).eq_ignore_ascii_case("date"))
-        };
+        let is_name = |text: &str| DATE_NAMES.iter().any(|name| text.eq_ignore_ascii_case(name));
+        let named = |column| rows.clone().take(30).any(|row| is_name(grid.cell(row, column)));
         (0..grid.columns().min(candidates))
             .rev()
             .map(score)

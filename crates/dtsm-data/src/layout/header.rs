@@ -186,6 +186,10 @@ pub(crate) fn guess_unit(numbers: impl Iterator<Item = f64>) -> Result<f64> {
         _ if could_be_days => Err(ambiguous(format!(
             "the maturities {least} to {most} have no unit, and may be days"
         ))),
+        // Insurers' curves have every year to 150, and monthly ones end on a whole year.
+        100.001..=150.0 if whole && most % 12.0 != 0.0 => {
+            Err(ambiguous(format!("the maturities {least} to {most} may be months or years")))
+        }
         100.001.. => Ok(12.0),
         36.0.. if whole && quarterly_above(12.0) => Ok(12.0),
         _ if could_be_months => {

@@ -60,3 +60,17 @@ fn a_range_runs_in_steps_of_its_finer_unit() {
     assert_fails(parse_maturities("1d..30y"), &["maturities", "2000"]);
     assert_fails(parse_maturities("1y.."), &["not a maturity"]);
 }
+
+#[test]
+fn bare_maturities_to_150_may_be_years() {
+    let row = |cell: fn(u32) -> String| (1..=150).map(cell).collect::<Vec<_>>().join(",");
+    let file = format!("date,{}\n2024-01-02,{}\n", row(|n| n.to_string()), row(|_| "3.1".into()));
+    assert_fails(read(file), &["months or years"]);
+}
+
+#[test]
+fn a_column_of_updates_is_not_the_dates() {
+    let file = "LAST UPDATE,maturity,TIME_PERIOD,OBS_VALUE\n09/01/24 11:00:00,Y1,2024-01-02,3.1\n\
+                09/01/24 11:00:00,Y1,2024-01-03,3.2\n";
+    assert_eq!(cells(&read(file).unwrap()), ["2024-01-02 1 0.031", "2024-01-03 1 0.032"]);
+}
