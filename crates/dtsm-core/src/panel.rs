@@ -251,6 +251,18 @@ impl Panel {
         Ok(Self { series, is_verbatim, ..Self::from_rows(&kept, rows)? })
     }
 
+    /// The history less the yields that `is_dropped` picks, by index of date and of maturity.
+    ///
+    /// # Errors
+    /// If none is left.
+    pub fn without(&self, is_dropped: impl Fn(usize, usize) -> bool) -> Result<Self> {
+        let kept = &|t, column| self.get(t, column).filter(|_| !is_dropped(t, column));
+        let row = |t| (0..self.maturities.len()).map(move |column| kept(t, column));
+        let rows = self.dates.iter().enumerate().map(|(t, &date)| (date, row(t)));
+        let (series, is_verbatim) = (self.series.clone(), self.is_verbatim);
+        Ok(Self { series, is_verbatim, ..Self::from_rows(&self.maturities, rows)? })
+    }
+
     /// The index of the maturity within a day of this one.
     pub(crate) fn column_of(&self, maturity: f64) -> Option<usize> {
         let distance = |&column: &usize| (self.maturities[column] - maturity).abs();

@@ -92,7 +92,8 @@ impl FactorAnalysis {
     }
 
     fn fit_with(&self, history: &Panel, options: &Options) -> Result<FactorFit> {
-        let Usable { history, warnings } = Usable::for_levels(history)?;
+        let Usable { history, warnings } =
+            Usable::for_levels(history)?.screened(options.outliers)?;
         let data = Observations::levels(&history, self.noise_floor)?;
         Ok(concentrated::fit(data, &self.structure, options)?.with_warnings(warnings))
     }

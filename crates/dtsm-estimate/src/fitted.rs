@@ -4,6 +4,7 @@ use std::fmt;
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Dynamics, FactorRisk, Panel, Result};
+use dtsm_stats::Diagnostics;
 
 use crate::factor::{FactorFit, NoArbitrageTest};
 use crate::forecast::Forecaster;
@@ -54,6 +55,14 @@ pub trait FittedModel: fmt::Debug + fmt::Display + Send + Sync {
     /// # Errors
     /// As for [`fitted`](Self::fitted).
     fn errors(&self) -> Result<Vec<MeasurementErrors>>;
+
+    /// The tests of its standardised innovations at each maturity, if it has any.
+    ///
+    /// # Errors
+    /// As for [`fitted`](Self::fitted).
+    fn diagnostics(&self) -> Result<Vec<Option<Diagnostics>>> {
+        Ok(Vec::new())
+    }
 
     /// Whether it is a model of slope-adjusted changes, and not of yields.
     fn is_of_changes(&self) -> bool {
@@ -149,6 +158,10 @@ impl FittedModel for Fit {
 
     fn errors(&self) -> Result<Vec<MeasurementErrors>> {
         Ok(vec![MeasurementErrors::new("yield", self.rmse()?.into_iter().map(Some))])
+    }
+
+    fn diagnostics(&self) -> Result<Vec<Option<Diagnostics>>> {
+        self.diagnostics()
     }
 
     fn as_forecaster(&self) -> Option<&dyn Forecaster> {

@@ -10,6 +10,8 @@ mod fitted;
 mod forecast;
 mod likelihood;
 mod noise_model;
+mod outliers;
+mod residuals;
 #[cfg(feature = "serde")]
 mod saved;
 mod search;
@@ -31,7 +33,7 @@ pub use dtsm_core::{
     StateSpace, Step, Term, TimeSteps, Var, nalgebra, unpack,
 };
 pub use dtsm_filter::{FilterMethod, KalmanFilter, StatePath, UnscentedRun};
-pub use dtsm_stats::{Bandwidth, ChiSquareTest, DieboldMariano};
+pub use dtsm_stats::{Bandwidth, ChiSquareTest, Diagnostics, DieboldMariano};
 pub use dtsm_transition::{Shocks, Simulation};
 pub use egarch::Egarch;
 pub use factor::{
@@ -44,6 +46,7 @@ pub use likelihood::{
     PricesOfRisk, Scenario, Scenarios, SeriesForecast, TermStructure,
 };
 pub use noise_model::{NoiseModel, NoiseReason};
+pub use outliers::{Outlier, Outliers};
 #[cfg(feature = "serde")]
 pub use saved::{SavedModel, write_atomically};
 pub use search::StandardErrors;

@@ -2,6 +2,7 @@
 
 mod diagnosis;
 mod fit;
+mod innovations;
 mod model;
 mod noise;
 mod objective;
@@ -159,7 +160,8 @@ impl MaximumLikelihood {
     }
 
     fn fit_usable(&self, history: &Panel, options: &Options) -> Result<Fit> {
-        let Usable { history, warnings } = Usable::for_filter(history)?;
+        let Usable { history, warnings } =
+            Usable::for_filter(history)?.screened(options.outliers)?;
         let mut fit = self.fit_with(&history, options)?;
         fit.summary.warnings.splice(..0, warnings);
         Ok(fit)

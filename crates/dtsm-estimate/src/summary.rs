@@ -6,6 +6,7 @@ use dtsm_stats::ChiSquareTest;
 
 use crate::faults::position_of;
 use crate::noise_model::{NoiseModel, NoiseReason};
+use crate::outliers::Outlier;
 use crate::warning::FitWarning;
 
 /// Why an estimate has no standard error.
@@ -151,6 +152,22 @@ impl Summary {
             self.log_likelihood,
             restrictions,
         )
+    }
+
+    /// The outlying yields that its warnings name, by date.
+    pub fn outliers(&self) -> &[Outlier] {
+        let named = self.warnings.iter().find_map(|warning| match warning {
+            FitWarning::Outliers { outliers } => Some(&outliers[..]),
+            _ => None,
+        });
+        named.unwrap_or_default()
+    }
+
+    /// Warns of the outliers that `find` gives, unless some are known already.
+    pub(crate) fn name_outliers(&mut self, find: impl FnOnce() -> Vec<Outlier>) {
+        if self.outliers().is_empty() {
+            self.warnings.extend(FitWarning::of_outliers(find()));
+        }
     }
 
     pub(crate) fn values(&self) -> Vec<f64> {

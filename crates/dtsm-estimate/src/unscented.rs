@@ -20,6 +20,7 @@ use dtsm_transition::Shocks;
 
 use crate::faults::is_bad_point;
 use crate::noise_model::NoiseModel;
+use crate::outliers::Outlier;
 use crate::search::{
     Coordinates, Noise, Objective, Options, Search, StandardErrors, check_identified, distinct,
     judge_peaks, search_options,
@@ -137,7 +138,10 @@ impl QuasiMaximumLikelihood {
     /// If it can make none; or as for [`fit`](Self::fit).
     pub fn fit_yields(&self, history: &dtsm_core::Panel) -> Result<NonlinearFit> {
         let Usable { history, warnings } = Usable::for_filter(history)?;
-        let mut fit = self.fit(&self.model.measurements(&history)?)?;
+        let (history, dropped) = self.options.outliers.screen(&history)?;
+        // A bad day spoils its month's measurements, among which it may no longer stand out.
+        let found = if dropped.is_empty() { Outlier::among(&history) } else { dropped };
+        let mut fit = self.fit_screened(&self.model.measurements(&history)?, found)?;
         fit.source = self.model.needs_every_date().then_some(history);
         fit.summary.warnings.splice(..0, warnings);
         Ok(fit)
@@ -149,6 +153,15 @@ impl QuasiMaximumLikelihood {
     /// If the data are too few, constant, or not of the model's kinds, an option names no
     /// parameter, no start is admissible, or the callback cancels.
     pub fn fit(&self, data: &Measurements) -> Result<NonlinearFit> {
+        let (yields, dropped) = self.options.outliers.screen(data.yields())?;
+        let add = |kept: Measurements, (name, panel): (&str, &dtsm_core::Panel)| {
+            kept.with(name, panel.clone())
+        };
+        let kept = data.kinds().skip(1).try_fold(Measurements::of_yields(yields), add)?;
+        self.fit_screened(&kept, dropped)
+    }
+
+    fn fit_screened(&self, data: &Measurements, outliers: Vec<Outlier>) -> Result<NonlinearFit> {
         let began = std::time::Instant::now();
         check::count("kinds of measurement", data.kinds().len(), self.model.kinds())?;
         check::at_least("starts to climb from", self.climbs, 1).and(check::at_most(
@@ -220,6 +233,7 @@ impl QuasiMaximumLikelihood {
             )?;
             judge_peaks(&mut summary, &mut objective.clone(), &coordinates)?;
         }
+        summary.name_outliers(|| outliers);
         NonlinearFit::new(self.model.clone(), data.clone(), summary)
     }
 

@@ -2,6 +2,7 @@
 
 use dtsm_core::{Frequency, Panel, Result, TimeSteps};
 
+use crate::outliers::Outliers;
 use crate::warning::FitWarning;
 
 /// With fewer yields than this a maturity's variance is not known to within a factor of four.
@@ -63,6 +64,13 @@ impl Usable {
             }
         }
         Ok(Self { history, warnings })
+    }
+
+    /// Without its outliers, if they are to be dropped.
+    pub(crate) fn screened(mut self, outliers: Outliers) -> Result<Self> {
+        let (history, dropped) = outliers.screen(&self.history)?;
+        self.warnings.extend(FitWarning::of_outliers(dropped));
+        Ok(Self { history, ..self })
     }
 
     /// Without the maturities that are constant, or thin by their count of yields and the largest

@@ -2,6 +2,11 @@ use std::fmt;
 
 use dtsm_core::{Date, Frequency, Panel, maturity_label};
 
+use crate::outliers::{Outlier, listed};
+
+/// More outliers than this are only counted.
+const NAMED: usize = 8;
+
 /// What a reader should know before trusting a fit.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -111,9 +116,50 @@ pub enum FitWarning {
     },
     /// The yields [look like percent](Panel::looks_like_percent), and were taken as decimals.
     LooksLikePercent,
+    /// The errors are far larger than those of a regression of each date's yields on the fit's own
+    /// loadings, overall or at some maturities.
+    #[non_exhaustive]
+    WorseThanLeastSquares {
+        /// The root mean squared error over all maturities.
+        rmse: f64,
+        /// That of the regressions.
+        least_squares: f64,
+        /// The maturities that are fitted far worse.
+        maturities: Vec<f64>,
+        /// The largest root mean squared error among them.
+        worst_rmse: f64,
+    },
+    /// The noise is as low as it may be, so some yields are taken as exact.
+    #[non_exhaustive]
+    NoiseOnFloor {
+        /// Their maturities.
+        maturities: Vec<f64>,
+    },
+    /// Errors of over 5 basis points last for months, where the model takes each to be new.
+    #[non_exhaustive]
+    AutocorrelatedErrors {
+        /// Their maturities.
+        maturities: Vec<f64>,
+    },
+    /// A line in time explains most of some errors of over 5 basis points.
+    #[non_exhaustive]
+    TrendingErrors {
+        /// Their maturities.
+        maturities: Vec<f64>,
+    },
+    /// Some yields are contradicted by their neighbours.
+    #[non_exhaustive]
+    Outliers {
+        /// They, by date.
+        outliers: Vec<Outlier>,
+    },
 }
 
 impl FitWarning {
+    pub(crate) fn of_outliers(outliers: Vec<Outlier>) -> Option<Self> {
+        (!outliers.is_empty()).then_some(Self::Outliers { outliers })
+    }
+
     pub(crate) fn of_units(history: &Panel) -> Option<Self> {
         history.looks_like_percent().then_some(Self::LooksLikePercent)
     }
@@ -122,6 +168,30 @@ impl FitWarning {
 impl fmt::Display for FitWarning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::WorseThanLeastSquares { rmse, least_squares, maturities, worst_rmse } => write!(
+                f,
+                "the fit is far worse than least squares on its own loadings at {}: its RMSE reaches {:.1} bp there, and is {:.1} bp overall against {:.1}",
+                listed(maturities),
+                worst_rmse * 1e4,
+                rmse * 1e4,
+                least_squares * 1e4
+            ),
+            Self::NoiseOnFloor { maturities } => write!(
+                f,
+                "the noise is on its floor at {}, so the factors follow those yields exactly",
+                listed(maturities)
+            ),
+            Self::AutocorrelatedErrors { maturities } => write!(
+                f,
+                "the errors are strongly autocorrelated at {}, so the model lacks a factor, and its standard errors are too small",
+                listed(maturities)
+            ),
+            Self::TrendingErrors { maturities } => write!(
+                f,
+                "the errors trend over time at {}, so one set of parameters does not suit the whole history",
+                listed(maturities)
+            ),
+            Self::Outliers { outliers } => write_outliers(f, outliers),
             Self::NearlyEqualDecays { names: [first, second] } => write!(
                 f,
                 "{first} and {second} nearly merge, so their factors are weakly identified"
@@ -200,6 +270,20 @@ impl fmt::Display for FitWarning {
             Self::DatesLeftOut { count } => {
                 write!(f, "{count} dates lack a maturity and were left out")
             }
+        }
+    }
+}
+
+fn write_outliers(f: &mut fmt::Formatter<'_>, outliers: &[Outlier]) -> fmt::Result {
+    let mut named =
+        outliers.iter().take(NAMED).map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    if outliers.len() > NAMED {
+        named += &format!(" and {} more", outliers.len() - NAMED);
+    }
+    match outliers.iter().all(|outlier| outlier.dropped) {
+        true => write!(f, "outlying yields were treated as missing on {named}"),
+        false => {
+            write!(f, "outlying yields on {named} may decide the fit: check them, or drop outliers")
         }
     }
 }

@@ -96,6 +96,12 @@ impl Belief {
         }
     }
 
+    /// Whether the observations so far determine every diffuse entry of δ.
+    pub(crate) fn is_determined(&self) -> bool {
+        let root = self.evidence.view_range(..self.diffuse, ..self.diffuse).into_owned();
+        Span::new(&root, UNDETERMINED).rank() == self.diffuse
+    }
+
     /// The state at the best δ so far, with the uncertainty of the diffuse entries.
     pub(crate) fn state(&self) -> Result<Gaussian> {
         self.allowing_for(self.diffuse)

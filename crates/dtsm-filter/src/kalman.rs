@@ -14,7 +14,7 @@ use crate::path::StatePath;
 use crate::run::Run;
 use crate::system::{Calendar, System};
 use crate::units::check_units;
-use crate::{plain, square_root};
+use crate::{plain, square_root, standardized};
 
 /// The way in which a [`KalmanFilter`] computes. All give the same result, up to rounding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -143,6 +143,17 @@ impl KalmanFilter {
         let parts = self.prepare(history)?.contributions(self.method)?;
         check::no_overflow("the likelihood", &parts)?;
         Ok(parts)
+    }
+
+    /// Each yield's surprise, given the earlier dates and the shorter maturities, in its own
+    /// standard deviations: statsmodels' `standardized_forecasts_error`. Under the model they are
+    /// independent and standard normal. The dates that determine a diffuse start have none.
+    ///
+    /// # Errors
+    /// If no date is left; or as for [`log_likelihood`](Self::log_likelihood).
+    pub fn innovations(&self, history: &Panel) -> Result<Panel> {
+        let prepared = self.prepare(history)?;
+        standardized::innovations(&prepared.run(prepared.first_states()?.mean))
     }
 
     pub(crate) fn prepare<'a>(&'a self, history: &'a Panel) -> Result<Prepared<'a>> {

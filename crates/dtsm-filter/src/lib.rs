@@ -22,6 +22,7 @@ mod path;
 mod plain;
 mod run;
 mod square_root;
+mod standardized;
 mod steady_state;
 mod system;
 mod units;

@@ -8,6 +8,7 @@
 
 mod chi_square;
 mod confidence_set;
+mod diagnostics;
 mod diebold_mariano;
 mod hac;
 mod normal;
@@ -16,6 +17,7 @@ mod unit_root;
 
 pub use chi_square::ChiSquareTest;
 pub use confidence_set::{ConfidenceSet, Membership};
+pub use diagnostics::Diagnostics;
 pub use diebold_mariano::DieboldMariano;
 pub use dtsm_core::{Error, ErrorKind, Result, Setting, nalgebra};
 pub use hac::{Bandwidth, long_run_variance};

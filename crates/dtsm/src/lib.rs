@@ -67,7 +67,7 @@ pub mod prelude {
     pub use dtsm_estimate::SavedModel;
     pub use dtsm_estimate::{
         ChangeAnalysis, CurveFitter, FactorAnalysis, FitExt, Forecaster, MaximumLikelihood,
-        NoiseModel,
+        NoiseModel, Outliers,
     };
     pub use dtsm_hedge::{
         AutoHedging, Backtest, Constraints, CovarianceHedging, DurationMatching, HedgeProblem,

@@ -10,7 +10,7 @@ use super::bonds::BondFlags;
 use super::hedging::Hedging;
 use crate::input::{Input, source};
 use crate::loaded::Loaded;
-use crate::output::{Output, labelled, warn};
+use crate::output::{Output, labelled, warn, warn_of};
 use crate::values::Fixed;
 use crate::{Global, names, values};
 
@@ -82,6 +82,7 @@ impl Arguments {
         if loaded.is_some() && hedging.has_window() {
             warn("--window has no effect, since a loaded model is not estimated again");
         }
+        loaded.iter().for_each(|loaded| warn_of(loaded.fit.summary()));
         hedge.warnings.iter().for_each(warn);
         if hedge.present_value < 0.0 {
             warn(

@@ -8,6 +8,7 @@ mod files;
 mod hedging;
 mod lrsq;
 mod odd;
+mod outliers;
 mod rates;
 mod released;
 

@@ -116,18 +116,24 @@ impl ChangeAnalysis {
     /// # Errors
     /// As for [`fit`](Self::fit).
     pub fn fit_changes(&self, changes: &SlopeAdjustedChanges) -> Result<FactorFit> {
-        Ok(self
-            .fit_with(Observations::changes(changes)?, &self.options, true)?
-            .with_warnings(Vec::new()))
+        let (kept, dropped) = self.options.outliers.screen_changes(changes.changes())?;
+        let data = match dropped.is_empty() {
+            true => Observations::changes(changes)?,
+            false => Observations::new(&kept, changes.period(), true)?,
+        };
+        let warnings = Vec::from_iter(FitWarning::of_outliers(dropped));
+        Ok(self.fit_with(data, &self.options, true)?.with_warnings(warnings))
     }
 
     fn fit_usable(&self, history: &Panel, options: &Options, test: bool) -> Result<FactorFit> {
-        let Usable { history, mut warnings } = Usable::for_changes(history)?;
+        let Usable { history, mut warnings } =
+            Usable::for_changes(history)?.screened(options.outliers)?;
         let changes = SlopeAdjustedChanges::new(&history)?;
         let count = changes.skipped();
         let is_notable = NOTABLE_LOSS * count > history.dates().len();
         warnings.extend(is_notable.then_some(FitWarning::StepsLeftOut { count }));
-        Ok(self.fit_with(Observations::changes(&changes)?, options, test)?.with_warnings(warnings))
+        let fit = self.fit_with(Observations::changes(&changes)?, options, test)?;
+        Ok(FactorFit { yields: Some(history), ..fit.with_warnings(warnings) })
     }
 
     fn fit_with(&self, data: Observations, options: &Options, test: bool) -> Result<FactorFit> {
@@ -152,7 +158,7 @@ impl ChangeAnalysis {
         let volatility: Arc<dyn AnyLoadings> =
             Arc::new(FreeVolatility { maturities: data.maturities.clone(), shocks });
         let start =
-            [(free.loadings() / data.period.sqrt()).as_slice(), &free.summary().values()].concat();
+            [(free.loadings() / data.period.sqrt()).as_slice(), &free.summary.values()].concat();
         let options = if self.restricted { options } else { &options.without_standard_errors() };
         let mut fit = self.fit_volatility(
             &data,

@@ -1,5 +1,5 @@
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Date, FactorRisk, Gaussian, Panel, Result, check, interpolation_matrix};
@@ -8,6 +8,8 @@ use dtsm_numerics::normal::{Scatter, whiten_rows};
 use dtsm_stats::ChiSquareTest;
 
 use super::observations::Observations;
+use crate::outliers::{self, Outlier};
+use crate::residuals::Residuals;
 use crate::shape::AnyLoadings;
 use crate::summary::{NoStandardError, Summary, write_errors};
 use crate::warning::FitWarning;
@@ -76,6 +78,10 @@ impl Factors {
 #[derive(Clone, Debug)]
 pub struct FactorFit {
     pub(super) summary: Summary,
+    /// The summary with the warnings that take a pass over the data, which rolling work never reads.
+    pub(super) checked: OnceLock<Summary>,
+    /// The yields behind its changes, if they are known.
+    pub(super) yields: Option<Panel>,
     pub(crate) no_arbitrage: Option<NoArbitrageTest>,
     pub(super) factors: Factors,
     pub(super) mean: DVector<f64>,
@@ -96,7 +102,9 @@ impl FactorFit {
         summary
             .warnings
             .extend((dropped > 0).then_some(FitWarning::DatesLeftOut { count: dropped }));
-        let mut fit = Self { summary, no_arbitrage: None, factors, mean, noise, data };
+        let (checked, yields) = (OnceLock::new(), None);
+        let mut fit =
+            Self { summary, checked, yields, no_arbitrage: None, factors, mean, noise, data };
         fit.summary.warnings.extend(fit.missed_variance());
         fit
     }
@@ -132,9 +140,29 @@ impl FactorFit {
         (miss > FAR_OFF).then_some(FitWarning::VarianceMissed { maturity, ratio })
     }
 
-    /// The estimates, their standard errors and the likelihood.
+    /// The estimates, their standard errors, the likelihood and any warnings. The first call
+    /// checks the fit against its data.
     pub fn summary(&self) -> &Summary {
-        &self.summary
+        self.checked.get_or_init(|| self.check())
+    }
+
+    fn check(&self) -> Summary {
+        let mut summary = self.summary.clone();
+        summary.name_outliers(|| match &self.yields {
+            Some(yields) => Outlier::among(yields),
+            None if self.data.are_changes => outliers::among_changes(&self.data.panel),
+            None => Outlier::among(&self.data.panel),
+        });
+        if let Ok(fitted) = &self.fitted() {
+            let residuals = Residuals::new(&self.data.panel, fitted);
+            let noise = &self.summary.estimates[self.summary.estimates.len() - self.noise.len()..];
+            if !self.data.are_changes {
+                summary.warnings.extend(residuals.worse_than_least_squares(&self.factors.loadings));
+            }
+            summary.warnings.extend(residuals.noise_on_floor(noise));
+            summary.warnings.extend(residuals.patterns(self.data.are_changes));
+        }
+        summary
     }
 
     /// For a model of changes, the tests of no arbitrage.
@@ -286,7 +314,7 @@ impl FactorRisk for FactorFit {
 
 impl fmt::Display for FactorFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.summary)?;
+        write!(f, "{}", self.summary())?;
         if let Some(NoArbitrageTest { likelihood_ratio: ratio, wald, .. }) = &self.no_arbitrage {
             let (statistic, restrictions) = (ratio.statistic, ratio.degrees_of_freedom);
             write!(

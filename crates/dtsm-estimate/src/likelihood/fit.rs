@@ -6,12 +6,16 @@ use dtsm_core::{
     Dynamics, Error, FactorRisk, Frequency, Gaussian, Panel, Result, TimeSteps, check,
 };
 use dtsm_filter::{KalmanFilter, LiveFilter, StatePath};
+use dtsm_stats::Diagnostics;
 use dtsm_transition::Transition;
 
+use super::innovations;
 use super::model::AnyModel;
 use super::term_structure::TermStructure;
 use crate::forecast::{Forecast, Forecaster};
-use crate::summary::{Summary, write_errors};
+use crate::outliers::Outlier;
+use crate::residuals::Residuals;
+use crate::summary::Summary;
 
 /// An estimated Gaussian model, with the history on which it was estimated. It prints as a
 /// table of estimates and errors.
@@ -27,6 +31,8 @@ pub struct Fit {
     pub(crate) is_diffuse: bool,
     filter: KalmanFilter,
     pub(super) summary: Summary,
+    /// The summary with the warnings that take a pass over the data, which rolling work never reads.
+    checked: OnceLock<Summary>,
     filtered: OnceLock<Result<StatePath>>,
 }
 
@@ -51,13 +57,52 @@ impl Fit {
             is_diffuse: false,
             filter,
             summary,
+            checked: OnceLock::new(),
             filtered: OnceLock::new(),
         })
     }
 
-    /// The estimates, their standard errors and the likelihood.
+    /// The estimates, their standard errors, the likelihood and any warnings. The first call
+    /// checks the fit against its data, which takes one run of the filter.
     pub fn summary(&self) -> &Summary {
-        &self.summary
+        self.checked.get_or_init(|| self.check())
+    }
+
+    fn check(&self) -> Summary {
+        let mut summary = self.summary.clone();
+        summary.name_outliers(|| Outlier::among(&self.sample));
+        let fitted = match self.history == self.sample {
+            true => self.fitted(),
+            false => self.filter.filter(&self.sample).and_then(|states| self.yields_at(&states)),
+        };
+        // If the filter overflows, whatever reads its states says so.
+        if let Ok(fitted) = &fitted {
+            let residuals = Residuals::new(&self.sample, fitted);
+            let moving = self.filter.state_space().stochastic_states();
+            let loadings = self.loadings().columns(0, moving).into_owned();
+            let noise = &self.summary.estimates[self.values().len()..];
+            summary.warnings.extend(residuals.worse_than_least_squares(&loadings));
+            summary.warnings.extend(residuals.noise_on_floor(noise));
+            summary.warnings.extend(residuals.patterns(false));
+        }
+        summary
+    }
+
+    /// The [standardised innovations](KalmanFilter::innovations) of the history.
+    ///
+    /// # Errors
+    /// If the filter overflows, or no date follows those that determine a diffuse start.
+    pub fn innovations(&self) -> Result<Panel> {
+        self.filter.innovations(&self.history)
+    }
+
+    /// The tests of the [`innovations`](Self::innovations) at each maturity that has five or more.
+    /// Missing yields are passed over.
+    ///
+    /// # Errors
+    /// If the filter overflows.
+    pub fn diagnostics(&self) -> Result<Vec<Option<Diagnostics>>> {
+        innovations::diagnostics(&self.filter, &self.history)
     }
 
     /// The values of the model's own parameters, in its order.
@@ -132,13 +177,17 @@ impl Fit {
     /// # Errors
     /// If the filter overflows.
     pub fn fitted(&self) -> Result<Panel> {
+        self.yields_at(self.filtered()?)
+    }
+
+    fn yields_at(&self, states: &StatePath) -> Result<Panel> {
         let space = self.filter.state_space().clone().without_series();
-        let mut yields = self.filtered()?.means() * space.loadings().transpose();
+        let mut yields = states.means() * space.loadings().transpose();
         yields
             .column_iter_mut()
             .zip(space.intercept())
             .for_each(|(mut column, &a)| column.add_scalar_mut(a));
-        Panel::new(self.history.dates(), self.history.maturities(), &yields)
+        Panel::new(states.dates(), self.history.maturities(), &yields)
     }
 
     /// The root mean squared error of the [`fitted`](Self::fitted) yields at each maturity.
@@ -245,9 +294,11 @@ impl FactorRisk for Fit {
 
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.summary)?;
-        match self.rmse() {
-            Ok(rmse) => write_errors(f, self.history.maturities(), &rmse),
+        write!(f, "{}", self.summary())?;
+        match self.rmse().and_then(|rmse| Ok((rmse, self.diagnostics()?))) {
+            Ok((rmse, tests)) => {
+                innovations::write_table(f, self.history.maturities(), &rmse, &tests)
+            }
             Err(error) => write!(f, "{error}"),
         }
     }

@@ -11,7 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::model::{Kind, SavedModel};
 use crate::factor::NoArbitrageTest;
 use crate::noise_model::{NoiseModel, NoiseReason};
+use crate::outliers;
 use crate::summary::{Estimate, NoStandardError, Summary};
+use crate::warning::FitWarning;
 
 const FORMAT: &str = "dtsm-model";
 const VERSION: u64 = 2;
@@ -50,6 +52,29 @@ struct File {
     /// Left out where it is that of a verbatim panel, as it always was in version 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     frequency: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    outliers: Vec<Outlier>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct Outlier {
+    date: String,
+    maturities: Vec<f64>,
+    dropped: bool,
+}
+
+impl Outlier {
+    fn of(outlier: &outliers::Outlier) -> Self {
+        let outliers::Outlier { date, maturities, dropped } = outlier.clone();
+        Self { date: date.to_string(), maturities, dropped }
+    }
+
+    fn read(self) -> Result<outliers::Outlier> {
+        check::maturities(&self.maturities)?;
+        let Self { date, maturities, dropped } = self;
+        Ok(outliers::Outlier { date: date.parse()?, maturities, dropped })
+    }
 }
 
 #[derive(Clone, Copy, Deserialize, PartialEq, Serialize)]
@@ -212,6 +237,7 @@ pub(super) fn write(saved: &SavedModel) -> String {
         noise: None,
         frequency: (!matches!(saved.kind, Kind::Changes(_)) && !is_plain(data.yields()))
             .then(|| data.yields().frequency().to_string()),
+        outliers: summary.outliers().iter().map(Outlier::of).collect(),
     };
     file.noise = Some(Noise::of(summary)).filter(|&own| own != Noise::default_of(&file.estimator));
     file.version = file.least_version();
@@ -240,7 +266,7 @@ pub(super) fn read(content: &[u8]) -> Result<SavedModel> {
 impl File {
     fn least_version(&self) -> u64 {
         let has_settings = self.diffuse_start || self.noise.is_some() || self.frequency.is_some();
-        if has_settings || !self.series.is_empty() { 2 } else { 1 }
+        if has_settings || !self.series.is_empty() || !self.outliers.is_empty() { 2 } else { 1 }
     }
 
     fn into_model(self) -> Result<SavedModel> {
@@ -294,6 +320,7 @@ impl File {
         };
         check::at_least("observations", self.observations, 1)?;
         let noise = self.noise.unwrap_or(Noise::default_of(&self.estimator));
+        let outliers = self.outliers.into_iter().map(Outlier::read).collect::<Result<_>>()?;
         Ok(SavedModel {
             model: self.model,
             options: self.options,
@@ -314,7 +341,7 @@ impl File {
                 converged: self.converged,
                 evaluations: self.evaluations,
                 search_time: Duration::ZERO,
-                warnings: Vec::new(),
+                warnings: Vec::from_iter(FitWarning::of_outliers(outliers)),
                 peaks: Vec::new(),
                 noise: if noise == Noise::Each { NoiseModel::Each } else { NoiseModel::Common },
                 noise_reason: noise.reason(),

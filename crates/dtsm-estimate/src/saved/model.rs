@@ -2,6 +2,7 @@ use dtsm_core::{Measurements, Panel, TimeSteps};
 
 use crate::factor::NoArbitrageTest;
 use crate::summary::Summary;
+use crate::warning::FitWarning;
 
 /// A fit's estimates, with the data behind them. The estimator that made the fit restores it, and
 /// the restored fit gives the same results to the bit.
@@ -41,7 +42,9 @@ pub(super) enum Kind {
 
 impl SavedModel {
     pub(super) fn new(model: &str, kind: Kind, summary: &Summary, data: Measurements) -> Self {
-        let summary = Summary { warnings: Vec::new(), peaks: Vec::new(), ..summary.clone() };
+        // The saved data cannot show every outlier again, as they can the other warnings.
+        let warnings = Vec::from_iter(FitWarning::of_outliers(summary.outliers().to_vec()));
+        let summary = Summary { warnings, peaks: Vec::new(), ..summary.clone() };
         Self {
             model: model.to_owned(),
             options: Vec::new(),

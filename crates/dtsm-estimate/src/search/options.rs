@@ -2,6 +2,7 @@ use dtsm_core::{Parameter, Result};
 
 use crate::faults::position_of;
 use crate::noise_model::NoiseModel;
+use crate::outliers::Outliers;
 
 /// How standard errors are computed. All treat parameters on a bound as fixed there.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,6 +27,7 @@ pub(crate) struct Options {
     pub(crate) standard_errors: StandardErrors,
     /// `None` for the estimator's own default.
     pub(crate) noise: Option<NoiseModel>,
+    pub(crate) outliers: Outliers,
 }
 
 impl Options {
@@ -91,6 +93,13 @@ macro_rules! search_options {
         #[must_use]
         pub fn noise(mut self, model: $crate::NoiseModel) -> Self {
             self.options.noise = Some(model);
+            self
+        }
+
+        /// Chooses whether outlying yields are only named, or treated as missing.
+        #[must_use]
+        pub fn outliers(mut self, outliers: $crate::Outliers) -> Self {
+            self.options.outliers = outliers;
             self
         }
 

@@ -5,6 +5,8 @@ use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Measurements, NonlinearModel, NonlinearStateSpace, Panel, Result};
 use dtsm_filter::{StatePath, UnscentedRun};
 
+use crate::outliers::Outlier;
+use crate::residuals::Residuals;
 use crate::summary::Summary;
 use crate::warning::FitWarning;
 
@@ -36,6 +38,13 @@ impl NonlinearFit {
         let space =
             model.state_space(&values, data.yields().maturities(), data.yields().period())?;
         let run = UnscentedRun::new(&space, &noise, &data)?;
+        summary.name_outliers(|| Outlier::among(data.yields()));
+        let residuals = Residuals::new(data.yields(), &run.fitted[0]);
+        let is_common = noise.len() == data.kinds().len();
+        let of_yield = |j| summary.estimates[values.len() + if is_common { 0 } else { j }].clone();
+        let of_yields: Vec<_> = (0..data.yields().maturities().len()).map(of_yield).collect();
+        summary.warnings.extend(residuals.noise_on_floor(&of_yields));
+        summary.warnings.extend(residuals.patterns(false));
         Ok(Self {
             model,
             space,

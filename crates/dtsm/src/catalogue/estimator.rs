@@ -6,7 +6,7 @@ use dtsm_core::{Estimator, Panel, Parameter, Result, TimeSteps};
 #[cfg(feature = "serde")]
 use dtsm_estimate::SavedModel;
 use dtsm_estimate::{
-    ChangeAnalysis, FactorAnalysis, FittedModel, MaximumLikelihood, NoiseModel,
+    ChangeAnalysis, FactorAnalysis, FittedModel, MaximumLikelihood, NoiseModel, Outliers,
     QuasiMaximumLikelihood,
 };
 
@@ -77,6 +77,17 @@ fn noise_model(settings: &Settings) -> NoiseModel {
     }
 }
 
+const OUTLIERS: ModelOption = ModelOption::new(
+    "outliers",
+    OptionKind::Word(&["warn", "drop"]),
+    "Name yields that their neighbours contradict, or also treat them as missing [default: warn]",
+)
+.unsaved();
+
+fn outliers(word: &str) -> Outliers {
+    if word == "drop" { Outliers::Drop } else { Outliers::Warn }
+}
+
 /// The methods that our estimators have under the same names.
 macro_rules! by_inherent_methods {
     ($fit:ident, |$estimator:ident, $settings:ident| $configure:expr) => {
@@ -87,6 +98,8 @@ macro_rules! by_inherent_methods {
         fn configured(self, $settings: &Settings) -> Result<Self> {
             let held = $settings.fixed().fold(self, |own, (name, value)| own.fix(name, value));
             let held = held.noise(noise_model($settings));
+            let held =
+                $settings.word(OUTLIERS).map(outliers).into_iter().fold(held, Self::outliers);
             let $estimator =
                 $settings.standard_errors.into_iter().fold(held, Self::standard_errors);
             Ok($configure)
@@ -105,13 +118,13 @@ macro_rules! by_inherent_methods {
 
 impl ModelEstimator for FactorAnalysis {
     const ABILITIES: &'static [Ability] = &[Ability::Hedge];
-    const OPTIONS: &'static [ModelOption] = &[NOISE];
+    const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS];
     by_inherent_methods!(fit, |estimator, settings| estimator);
 }
 
 impl ModelEstimator for ChangeAnalysis {
     const ABILITIES: &'static [Ability] = &[Ability::Hedge];
-    const OPTIONS: &'static [ModelOption] = &[NOISE];
+    const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS];
     by_inherent_methods!(fit, |estimator, settings| estimator);
 }
 
@@ -131,7 +144,7 @@ const START: ModelOption = ModelOption::new(
 
 impl ModelEstimator for MaximumLikelihood {
     const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
-    const OPTIONS: &'static [ModelOption] = &[NOISE, ACTUAL_DAYS, START];
+    const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS, ACTUAL_DAYS, START];
     by_inherent_methods!(fit, |estimator, settings| {
         let steps = settings.is_on(ACTUAL_DAYS).then_some(TimeSteps::Actual);
         let is_diffuse = settings.word(START).map(|start| start == "diffuse");
@@ -149,7 +162,7 @@ const CLIMBS: ModelOption = ModelOption::new(
 
 impl ModelEstimator for QuasiMaximumLikelihood {
     const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
-    const OPTIONS: &'static [ModelOption] = &[NOISE, CLIMBS];
+    const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS, CLIMBS];
     by_inherent_methods!(fit_yields, |estimator, settings| {
         let estimator = estimator.seed(settings.seed).progress(settings.progress.clone());
         settings.count(CLIMBS).into_iter().fold(estimator, Self::climbs)

@@ -2,7 +2,8 @@ use std::collections::BTreeMap;
 
 use dtsm_core::Result;
 use dtsm_estimate::{
-    Estimate, LikelihoodPeak, NoArbitrageTest, NoStandardError, NoiseModel, NoiseReason,
+    Diagnostics, Estimate, LikelihoodPeak, NoArbitrageTest, NoStandardError, NoiseModel,
+    NoiseReason, Outlier,
 };
 
 use super::units::{each_in_basis_points, texts};
@@ -44,6 +45,11 @@ pub struct FitRecord {
     pub rmse_bp: Vec<Option<f64>>,
     /// What a reader should know before trusting the fit.
     pub warnings: Vec<String>,
+    /// The outlying yields, by date.
+    pub outliers: Vec<Outlier>,
+    /// For a filtered Gaussian model, the tests of the standardised innovations at each maturity.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Vec::is_empty"))]
+    pub diagnostics: Vec<Option<Diagnostics>>,
     /// For a factor analysis, the share of the variance that each factor explains.
     #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
     pub variance_explained: Option<Vec<f64>>,
@@ -140,6 +146,8 @@ impl FitRecord {
             maturities: fit.observed().maturities().to_vec(),
             rmse_bp: errors.next().map_or(Vec::new(), |own| each_in_basis_points(&own.rmse)),
             warnings: texts(&summary.warnings),
+            outliers: summary.outliers().to_vec(),
+            diagnostics: fit.diagnostics()?,
             variance_explained,
             loadings,
             no_arbitrage: fit.no_arbitrage().map(NoArbitrageRecord::new),

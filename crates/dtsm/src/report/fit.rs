@@ -1,5 +1,6 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Date, Panel, Result, maturity_label};
+use dtsm_estimate::Diagnostics;
 
 use super::chart::{Chart, Line, year};
 use super::page::{Origin, Page, number};
@@ -125,5 +126,37 @@ pub fn fit_page(fit: &ModelFit, origin: &Origin) -> Result<String> {
     let errors = maturities.iter().zip(&record.rmse_bp);
     let errors = errors.map(|(&maturity, &rmse)| vec![maturity_label(maturity), number(rmse, 2)]);
     page.table("Errors by maturity", &["Maturity", "RMSE, bp"], errors);
+    if !record.diagnostics.is_empty() {
+        let tests = maturities.iter().zip(&record.diagnostics);
+        let rows =
+            tests.filter_map(|(&maturity, tests)| Some(diagnostics_row(maturity, tests.as_ref()?)));
+        page.table("Standardised innovations", &DIAGNOSTICS_HEADER, rows);
+    }
     Ok(page.finish())
+}
+
+const DIAGNOSTICS_HEADER: [&str; 7] = [
+    "Maturity",
+    "Autocorrelation",
+    "Ljung-Box p",
+    "Skew",
+    "Kurtosis",
+    "Jarque-Bera p",
+    "Late/early variance",
+];
+
+fn diagnostics_row(maturity: f64, tests: &Diagnostics) -> Vec<String> {
+    let Diagnostics { autocorrelation, ljung_box, skew, kurtosis, jarque_bera, .. } = *tests;
+    let figures = [
+        autocorrelation,
+        ljung_box.p_value,
+        skew,
+        kurtosis,
+        jarque_bera.p_value,
+        tests.heteroskedasticity,
+    ];
+    [maturity_label(maturity)]
+        .into_iter()
+        .chain(figures.map(|figure| format!("{figure:.3}")))
+        .collect()
 }

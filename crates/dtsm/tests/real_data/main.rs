@@ -10,6 +10,7 @@ mod krippner;
 mod lrsq;
 mod nelson_siegel;
 mod noise;
+mod outliers;
 mod own_models;
 mod study;
 
