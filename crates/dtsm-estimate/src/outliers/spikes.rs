@@ -19,6 +19,8 @@ const PASSED_OVER: usize = 2;
 const LEAST_SCALE: f64 = 3e-4;
 /// A series has come back if it is within this share of the spike from where it left.
 const RETURNED: f64 = 0.5;
+/// How many values on each side of a spike give the level around it.
+const BESIDE: usize = 5;
 /// How many times larger a jump must be at an end of the series, where no return can be seen.
 const AT_AN_END: f64 = 2.5;
 
@@ -63,7 +65,7 @@ pub(super) fn spikes(series: &[Point], least_score: f64) -> Vec<Spike> {
             continue;
         }
         let score = size / scale(&moves, &run);
-        if score >= least_score {
+        if score >= least_score && !is_usual(series, &run, size) {
             found.extend(series[run].iter().map(|point| Spike {
                 row: point.row,
                 between: [before.row, after.row],
@@ -91,6 +93,16 @@ fn excursion(series: &[Point], run: &Range<usize>) -> Option<(f64, [Point; 2])> 
         true => (agree && run.len() == 1).then_some((size / AT_AN_END, [near; 2])),
         false => agree.then_some((size, [near, far])),
     }
+}
+
+/// Whether a run is at the median of the values around it, as a sound date between two bad ones is.
+fn is_usual(series: &[Point], run: &Range<usize>, size: f64) -> bool {
+    let before = series[..run.start].iter().rev().take(BESIDE);
+    let around = before.chain(series[run.end..].iter().take(BESIDE));
+    let mut values: Vec<f64> = around.map(|point| point.value).collect();
+    let middle = values.len() / 2;
+    let median = *values.select_nth_unstable_by(middle, f64::total_cmp).1;
+    series[run.clone()].iter().any(|point| (point.value - median).abs() < RETURNED * size)
 }
 
 /// The size of a large move near a run, leaving out the run's own.
