@@ -9,6 +9,8 @@ const WEEKEND: std::ops::Range<usize> = 4..7;
 const MOSTLY: f64 = 0.5;
 /// No market has holidays on more than this share of its open days, so more copies are quotes.
 const HOLIDAYS: f64 = 0.1;
+/// The days from the last quote to a copy of it, where the holidays between have no rows.
+const LONGEST_CLOSURE: i64 = 5;
 
 impl Panel {
     /// A daily history without the weekends that repeat the curve before them, and if it has
@@ -36,7 +38,7 @@ impl Panel {
         }
         let day = |row: usize| self.dates()[row].weekday() as usize - 1;
         let is_copy = |&row: &usize| {
-            let is_next = self.dates()[row].days_since(self.dates()[row - 1]) <= 2;
+            let is_next = self.dates()[row].days_since(self.dates()[row - 1]) <= LONGEST_CLOSURE;
             is_next && self.row(row).zip(self.row(row - 1)).all(|(a, b)| a.is_none() || a == b)
         };
         let mut copies: Vec<usize> = (1..self.dates().len()).filter(is_copy).collect();

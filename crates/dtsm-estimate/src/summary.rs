@@ -175,6 +175,11 @@ impl Summary {
     }
 }
 
+/// Six decimals, unless those would show a zero that is not one.
+fn figure(value: f64) -> String {
+    if value != 0.0 && value.abs() < 5e-7 { format!("{value:.2e}") } else { format!("{value:.6}") }
+}
+
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let state = if self.converged { "converged" } else { "NOT CONVERGED" };
@@ -195,8 +200,8 @@ impl fmt::Display for Summary {
         let width = self.estimates.iter().map(|estimate| estimate.name.len()).fold(9, usize::max);
         writeln!(f, "{:width$}  {:>12}  {:>14}", "parameter", "estimate", "std. error")?;
         for Estimate { name, value, std_error } in &self.estimates {
-            let error = std_error.map_or_else(|why| why.to_string(), |error| format!("{error:.6}"));
-            writeln!(f, "{name:width$}  {value:>12.6}  {error:>14}")?;
+            let error = std_error.map_or_else(|why| why.to_string(), figure);
+            writeln!(f, "{name:width$}  {:>12}  {error:>14}", figure(*value))?;
         }
         self.warnings.iter().try_for_each(|warning| writeln!(f, "warning: {warning}"))
     }

@@ -13,13 +13,11 @@ use crate::search::Search;
 /// A column that the others explain to within this share adds only rounding to a regression.
 const COLLINEAR: f64 = 1e-12;
 
-/// Both tests, from the searches with a free mean and with a restricted one. `rotates` says that
-/// any rotation of the shocks fits as well, so that only the length of their prices can be fixed.
+/// Both tests, from the searches with a free mean and with a restricted one.
 pub(super) fn test_no_arbitrage(
     hjm: &Hjm,
     free: &Search,
     restricted: &Search,
-    rotates: bool,
 ) -> Result<NoArbitrageTest> {
     let values = free.best_values()?;
     let Changes { loadings, convexity, premia } = hjm.changes(&values)?;
@@ -31,24 +29,13 @@ pub(super) fn test_no_arbitrage(
 
     let prices = &restricted.coordinates().parameters()[hjm.own..][..premia.ncols()];
     let is_free = |&shock: &usize| prices[shock].lower() < prices[shock].upper();
-    let mut estimated: Vec<usize> = (0..prices.len()).filter(is_free).collect();
-    let mut fixed =
+    let estimated: Vec<usize> = (0..prices.len()).filter(is_free).collect();
+    let fixed =
         DVector::from_fn(prices.len(), |j, _| if is_free(&j) { 0.0 } else { prices[j].lower() });
-    let mut directions = premia.select_columns(&estimated);
-    if rotates && (!estimated.is_empty() || fixed.norm() > 0.0) {
-        let best = Span::new(&premia, COLLINEAR).solve(&gap).column(0).into_owned();
-        if estimated.is_empty() {
-            // The prices lie on a sphere, which is flat near the point closest to the best.
-            let along = best.try_normalize(0.0).unwrap_or_else(|| fixed.normalize());
-            directions = &premia - &premia * &along * along.transpose();
-            (fixed, estimated) = (along * fixed.norm(), (1..prices.len()).collect());
-        } else {
-            (directions, estimated) = (premia.clone(), (0..prices.len()).collect());
-        }
-    }
     let mut unexplained = gap - DMatrix::from_columns(&[&premia * fixed]);
     if !estimated.is_empty() {
-        unexplained = Span::new(&directions, COLLINEAR).residual(&unexplained);
+        unexplained =
+            Span::new(&premia.select_columns(&estimated), COLLINEAR).residual(&unexplained);
     }
 
     let restrictions = convexity.len() - estimated.len();

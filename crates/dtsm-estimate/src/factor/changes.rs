@@ -218,8 +218,8 @@ impl ChangeAnalysis {
             let values = restricted.best_values()?;
             hjm.restricted = false;
             free.climb_from(&mut hjm, &[[&values[..own], &values[own + shocks..]].concat()])?;
-            let rotates = matches!(self.volatility, Structure::Free(_));
-            no_arbitrage = Some(test_no_arbitrage(&hjm, &free, &restricted, rotates)?);
+
+            no_arbitrage = Some(test_no_arbitrage(&hjm, &free, &restricted)?);
         }
 
         hjm.restricted = self.restricted;

@@ -108,7 +108,7 @@ fn bad_input_names_its_cause() {
     assert!(message(&sample(3, 0)).contains("too few dates"));
     assert!(message(&scaled(&sample(50, 0), 0.0)).contains("are constant"));
     assert!(
-        message(&without(&sample(50, 0), |_, maturity| maturity == 1))
+        message(&without(&sample(50, 0), |_, maturity| maturity == 1).verbatim())
             .contains("dates with a yield at 1y")
     );
     let unknown =

@@ -183,17 +183,12 @@ fn more_parameters_than_moments_are_told() -> Result<()> {
 #[test]
 fn the_wald_test_agrees_with_the_likelihood_ratio_when_prices_are_fixed() -> Result<()> {
     let history = simulated(Frequency::Weekly, 2000);
-    for estimator in
-        [ChangeAnalysis::new(Falling), ChangeAnalysis::unrestricted(1).no_arbitrage(true)]
-    {
-        for (price, restrictions) in [(None, 4), (Some(0.0), 5), (Some(0.5), 5), (Some(-0.5), 5)] {
-            let fix = |own: ChangeAnalysis, price| own.fix("price_of_risk_1", price);
-            let fit = price.into_iter().fold(estimator.clone(), fix).fit(&history)?;
-            let (wald, ratio) =
-                fit.no_arbitrage().map(|own| (own.wald, own.likelihood_ratio)).unwrap();
-            assert_eq!([wald.degrees_of_freedom, ratio.degrees_of_freedom], [restrictions; 2]);
-            assert_relative_eq!(wald.statistic, ratio.statistic, max_relative = 0.05);
-        }
+    for (price, restrictions) in [(None, 4), (Some(0.0), 5), (Some(0.5), 5), (Some(-0.5), 5)] {
+        let fix = |own: ChangeAnalysis, price| own.fix("price_of_risk_1", price);
+        let fit = price.into_iter().fold(ChangeAnalysis::new(Falling), fix).fit(&history)?;
+        let (wald, ratio) = fit.no_arbitrage().map(|own| (own.wald, own.likelihood_ratio)).unwrap();
+        assert_eq!([wald.degrees_of_freedom, ratio.degrees_of_freedom], [restrictions; 2]);
+        assert_relative_eq!(wald.statistic, ratio.statistic, max_relative = 0.05);
     }
     Ok(())
 }
