@@ -61,10 +61,14 @@ impl<'a> Residuals<'a> {
 
     /// From the estimate of the noise at each maturity.
     pub(crate) fn noise_on_floor(&self, noise: &[Estimate]) -> Option<FitWarning> {
-        // On an upper bound, the errors are larger than the noise.
         let is_on_floor = |column: usize| {
-            noise[column].std_error == Err(NoStandardError::OnBound)
-                && root_mean_square(&self.column(column).0) <= noise[column].value
+            let own = &noise[column];
+            let sharing =
+                (0..self.fitted.maturities().len()).filter(|&j| noise[j].value == own.value);
+            let errors = sharing.flat_map(|j| self.column(j).0);
+            // On an upper bound, the errors are larger than the noise.
+            own.std_error == Err(NoStandardError::OnBound)
+                && root_mean_square(&errors.collect::<Vec<_>>()) <= own.value
         };
         self.maturities_where(is_on_floor).map(|maturities| FitWarning::NoiseOnFloor { maturities })
     }

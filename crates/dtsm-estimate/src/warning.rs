@@ -129,7 +129,7 @@ pub enum FitWarning {
         /// The largest root mean squared error among them.
         worst_rmse: f64,
     },
-    /// The noise is as low as it may be, so some yields are taken as exact.
+    /// The noise is as low as it may be, so the factors follow some yields all but exactly.
     #[non_exhaustive]
     NoiseOnFloor {
         /// Their maturities.
@@ -178,7 +178,7 @@ impl fmt::Display for FitWarning {
             ),
             Self::NoiseOnFloor { maturities } => write!(
                 f,
-                "the noise is on its floor at {}, so the factors follow those yields exactly",
+                "the noise is on its floor at {}, so the fit follows those yields as closely as it may",
                 listed(maturities)
             ),
             Self::AutocorrelatedErrors { maturities } => write!(
