@@ -77,10 +77,12 @@ impl History {
         })
     }
 
-    /// The hedge, with what its reader should know of this history.
-    pub(crate) fn warn(&self, mut hedge: Hedge) -> Hedge {
+    /// The hedge, with what its reader should know of this history: that it had filled days, or
+    /// looks like percent. A strategy that estimates from it ends with this.
+    #[must_use]
+    pub fn warn(&self, mut hedge: Hedge) -> Hedge {
         hedge.warnings.extend(self.had_filled_days.then_some(HedgeWarning::FilledDays));
-        hedge
+        hedge.warning_of_units(&self.sample)
     }
 
     /// The dates on which to estimate.

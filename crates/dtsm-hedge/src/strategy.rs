@@ -93,6 +93,6 @@ struct Estimated<F>(F, HedgeOptions);
 impl<F: FactorRisk> Strategy for Estimated<F> {
     fn hedge(&self, history: &History, problem: &HedgeProblem) -> Result<Hedge> {
         let hedge = Immunization::new(&self.0).with(self.1).solve(problem)?;
-        Ok(history.warn(hedge).warning_of_units(history.sample()))
+        Ok(history.warn(hedge))
     }
 }

@@ -95,7 +95,7 @@ impl Strategy for Estimating {
 struct Estimated(ModelFit, HedgeOptions);
 
 impl Strategy for Estimated {
-    fn hedge(&self, _: &History, problem: &HedgeProblem) -> Result<Hedge> {
-        Immunization::new(self.0.risk()?).with(self.1).solve(problem)
+    fn hedge(&self, history: &History, problem: &HedgeProblem) -> Result<Hedge> {
+        Ok(history.warn(Immunization::new(self.0.risk()?).with(self.1).solve(problem)?))
     }
 }
