@@ -10,6 +10,7 @@ mod free_volatility;
 mod hjm;
 mod observations;
 mod principal;
+mod risk;
 
 use std::sync::Arc;
 

@@ -26,7 +26,7 @@ pub(crate) struct Arguments {
     #[arg(long, default_value = "auto", value_parser = names::strategy, help = format!("{} or a model", names::listed(names::rules())))]
     strategy: String,
     /// Hedge with a saved model, in place of a strategy
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["strategy", "fix"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["strategy", crate::specification::GROUP])]
     load: Option<PathBuf>,
     /// Zero-coupon maturities, such as 2y,10y, or a file of name,coupon,maturity
     /// [default: every maturity]

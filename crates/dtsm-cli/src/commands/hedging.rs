@@ -3,14 +3,14 @@
 mod constraints;
 
 use dtsm::Result;
-use dtsm::catalogue::{NamedStrategy, Settings};
+use dtsm::catalogue::NamedStrategy;
 use dtsm::data::parse_maturity;
 use dtsm::hedge::{self, Constraints, HedgeOptions, PaymentLoadings};
 
 use crate::input::{choices, maybe};
 use crate::names::{self, CATALOGUE};
 use crate::output::warn;
-use crate::values::{self, Fixed};
+use crate::specification::Specification;
 use constraints::ConstraintFlags;
 
 #[derive(Debug, clap::Args)]
@@ -24,11 +24,10 @@ pub(super) struct Hedging {
     /// Where a model's loadings at each payment come from [default: interpolated]
     #[arg(long)]
     loadings: Option<Loadings>,
-    /// Hold a parameter at a value in every model that has it; may be repeated
-    #[arg(long, value_name = "NAME=VALUE", value_delimiter = ',', value_parser = values::fixed)]
-    fix: Vec<Fixed>,
     #[command(flatten)]
     limits: ConstraintFlags,
+    #[command(flatten)]
+    specification: Specification,
 }
 
 choices!(Objective for hedge::Objective { Match => Match, Variance => Variance, Mse => MeanSquaredError, Ingersoll => Ingersoll });
@@ -57,7 +56,6 @@ impl Hedging {
         if !has_model && (self.objective.is_some() || self.loadings.is_some()) {
             warn("--objective and --loadings have no effect, since no strategy is a model");
         }
-        let fix = |all: Settings, fixed: &Fixed| all.fix(&fixed.name, fixed.value);
-        CATALOGUE.strategies(names, &self.fix.iter().fold(Settings::new(), fix), self.options())
+        CATALOGUE.strategies(names, &self.specification.0, self.options())
     }
 }

@@ -2,9 +2,9 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Date, FactorRisk, Gaussian, Panel, Result, check, interpolation_matrix};
+use dtsm_core::{Date, Panel, Result, check};
 use dtsm_numerics::linear::Span;
-use dtsm_numerics::normal::{Scatter, whiten_rows};
+use dtsm_numerics::normal::whiten_rows;
 use dtsm_stats::ChiSquareTest;
 
 use super::observations::Observations;
@@ -34,10 +34,10 @@ pub struct NoArbitrageTest {
 
 #[derive(Clone, Debug)]
 pub(super) struct Factors {
-    loadings: DMatrix<f64>,
-    covariance: DMatrix<f64>,
+    pub(super) loadings: DMatrix<f64>,
+    pub(super) covariance: DMatrix<f64>,
     /// The shape behind the loadings, and the values of its parameters.
-    shape: Option<(Arc<dyn AnyLoadings>, Vec<f64>)>,
+    pub(super) shape: Option<(Arc<dyn AnyLoadings>, Vec<f64>)>,
 }
 
 impl Factors {
@@ -74,7 +74,7 @@ impl Factors {
 }
 
 /// An estimated factor model, of yields or of their slope-adjusted changes. Its loadings are
-/// those of [`FactorRisk`]. It prints as a table of estimates and errors.
+/// those of [`FactorRisk`](dtsm_core::FactorRisk). It prints as a table of estimates and errors.
 #[derive(Clone, Debug)]
 pub struct FactorFit {
     pub(super) summary: Summary,
@@ -209,7 +209,7 @@ impl FactorFit {
     }
 
     /// Bartlett's (B′Ψ⁻¹B)⁻¹B′Ψ⁻¹, without forming B′Ψ⁻¹B.
-    fn score_weights(&self) -> DMatrix<f64> {
+    pub(super) fn score_weights(&self) -> DMatrix<f64> {
         let span = Span::new(&whiten_rows(self.factors.loadings.clone(), &self.noise), 1e-12);
         span.pseudo_inverse().map_with_location(|_, j, weight| weight / self.noise[j])
     }
@@ -258,57 +258,6 @@ impl FactorFit {
     pub fn rmse(&self) -> Vec<f64> {
         let residuals = self.deviations() - self.scores() * self.factors.loadings.transpose();
         residuals.column_iter().map(|column| column.norm() / self.data.count().sqrt()).collect()
-    }
-}
-
-impl FactorRisk for FactorFit {
-    fn maturities(&self) -> &[f64] {
-        &self.data.maturities
-    }
-
-    fn loadings(&self) -> DMatrix<f64> {
-        self.factors.loadings.clone()
-    }
-
-    fn idiosyncratic_variances(&self, horizon: f64) -> Result<DVector<f64>> {
-        check::years("the horizon", horizon)?;
-        let periods = if self.data.are_changes { horizon / self.data.period } else { 1.0 };
-        Ok(DVector::from_row_slice(&self.noise).map(|noise| noise * noise * periods))
-    }
-
-    fn factor_change(&self, horizon: f64) -> Result<Gaussian> {
-        check::years("the horizon", horizon)?;
-        let periods = horizon / self.data.period;
-        if self.data.are_changes {
-            return Gaussian::new(
-                self.score_weights() * &self.mean * periods,
-                &self.factors.covariance * periods,
-            );
-        }
-        // A model of levels is silent on dynamics, so its scores are taken to be a random walk.
-        let scores = self.scores();
-        let (moves, spans) =
-            (scores.rows_range(1..) - scores.rows_range(..scores.nrows() - 1), self.data.spans());
-        let steps = Scatter::new(moves.map_with_location(|t, _, size| size / spans[t].sqrt()));
-        Gaussian::new(
-            DVector::zeros(scores.ncols()),
-            steps.root.tr_mul(&steps.root) * (periods / steps.count as f64),
-        )
-    }
-
-    fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
-        check::maturities(maturities)?;
-        match &self.factors.shape {
-            Some((shape, values)) => shape.at(values, maturities),
-            None => {
-                Ok(interpolation_matrix(&self.data.maturities, maturities)?
-                    * &self.factors.loadings)
-            }
-        }
-    }
-
-    fn converged(&self) -> bool {
-        self.summary.converged
     }
 }
 
