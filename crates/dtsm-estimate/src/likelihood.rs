@@ -17,7 +17,7 @@ use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, 
 
 use crate::noise_model::NoiseModel;
 use crate::search::{
-    Coordinates, Noise, Options, Search, check_identified, judge_peaks, search_options,
+    Coordinates, Noise, Options, Restarts, Search, check_identified, judge_peaks, search_options,
 };
 use crate::summary::Summary;
 use crate::usable::Usable;
@@ -70,6 +70,7 @@ pub struct MaximumLikelihood {
     options: Options,
     starts: Vec<Vec<f64>>,
     climbs: usize,
+    restarts: Option<usize>,
     noise_floor: NoiseFloor,
     time_steps: TimeSteps,
 }
@@ -85,6 +86,7 @@ impl MaximumLikelihood {
             options,
             starts,
             climbs: CLIMBS,
+            restarts: None,
             noise_floor,
             time_steps,
         }
@@ -109,6 +111,14 @@ impl MaximumLikelihood {
     #[must_use]
     pub fn climbs(self, climbs: usize) -> Self {
         Self { climbs, ..self }
+    }
+
+    /// Climbs from this many drawn starts after the others. By default there are none unless the
+    /// likelihood shows signs of several peaks, nor after [`start_at`](Self::start_at) or fewer
+    /// [`climbs`](Self::climbs). The draws are the same on every run.
+    #[must_use]
+    pub fn restarts(self, restarts: usize) -> Self {
+        Self { restarts: Some(restarts), ..self }
     }
 
     /// Replaces the model's floor on measurement noise.
@@ -229,6 +239,10 @@ impl MaximumLikelihood {
                 model.state_space(mapped.as_deref().unwrap_or(own), history.maturities())
             })?;
         }
+        let is_steered = !self.starts.is_empty() || self.climbs < CLIMBS;
+        let restarts = self.restarts.or(is_steered.then_some(0));
+        let restarts = restarts.map_or(Restarts::AsNeeded { dates }, Restarts::Exactly);
+        search.restart(objective, &starts, self.model.parameters().len(), restarts)?;
         let mut summary = search.summary(dates, objective::unknown_states(&space))?;
         if std::mem::take(&mut objective.constrained) {
             for peak in &mut summary.peaks {

@@ -10,7 +10,7 @@ use dtsm_numerics::series::add_products;
 
 use super::model::{AnyModel, Linearized};
 use crate::faults::is_bad_point;
-use crate::search::{Noise, Objective, Pace};
+use crate::search::{ModelObjective, Noise, Objective, Pace};
 
 /// A loading that the others explain to within this share adds only rounding to a regression.
 const COLLINEAR: f64 = 1e-10;
@@ -264,6 +264,16 @@ impl Objective for LogLikelihood {
         KalmanFilter::new(self.state_space(own)?, noise)?
             .time_steps(self.time_steps)
             .contributions(&self.history)
+    }
+}
+
+impl ModelObjective for LogLikelihood {
+    fn space_at(&self, own: &[f64]) -> Result<StateSpace> {
+        self.state_space(own)
+    }
+
+    fn noise_under(&self, space: &StateSpace) -> Vec<f64> {
+        self.guess_noise(space)
     }
 }
 

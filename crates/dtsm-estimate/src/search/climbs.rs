@@ -6,7 +6,7 @@ use dtsm_core::{Error, Result};
 use dtsm_numerics::maximize::Peak;
 
 use super::coordinates::Coordinates;
-use super::objective::Objective;
+use super::objective::{Objective, Watched};
 use super::peaks::distinct;
 use super::terrain::Terrain;
 use crate::faults::is_bad_point;
@@ -23,8 +23,10 @@ pub(crate) struct Search {
     /// Only these cut a later climb short, so that a ridge hides no peak below it.
     peaks: Vec<Peak>,
     /// The ends of climbs that did not converge.
-    stalls: Vec<Peak>,
+    pub(super) stalls: Vec<Peak>,
     pub(super) evaluations: usize,
+    /// How many climbs were given up on their way to some far lower peak.
+    given_up: usize,
     began: Instant,
     obstacle: Option<Error>,
 }
@@ -36,6 +38,7 @@ impl Search {
             peaks: Vec::new(),
             stalls: Vec::new(),
             evaluations: 0,
+            given_up: 0,
             began: Instant::now(),
             obstacle: None,
         }
@@ -88,12 +91,37 @@ impl Search {
             }
             tried.push(point.clone());
             let (coordinates, evaluations) = (&self.coordinates, &mut self.evaluations);
-            let peak = Terrain { objective, coordinates, evaluations }.climb(&point, &self.peaks);
+            let mut watched = Watched { objective, last: f64::NEG_INFINITY };
+            let peak = Terrain { objective: &mut watched, coordinates, evaluations }.climb(
+                &point,
+                &[],
+                &self.peaks,
+            );
+            let is_below = |peak: &Peak| peak.value() - watched.last > watched.pace().hopeless;
+            self.given_up +=
+                usize::from(matches!(peak, Ok(None)) && self.peaks.iter().any(is_below));
             if let Some(Some(peak)) = self.unless_bad_point(peak)? {
                 if peak.converged() { &mut self.peaks } else { &mut self.stalls }.push(peak);
             }
         }
         Ok(())
+    }
+
+    /// Climbs with some parameters `held` until the others suit them, and then with all free. A
+    /// free climb would slide back to a known peak before that.
+    pub(super) fn climb_holding(
+        &mut self,
+        objective: &mut dyn Objective,
+        start: &[f64],
+        held: &[usize],
+    ) -> Result<()> {
+        let point = self.coordinates.locate(start)?;
+        let (coordinates, evaluations) = (&self.coordinates, &mut self.evaluations);
+        let end = Terrain { objective, coordinates, evaluations }.climb(&point, held, &self.peaks);
+        match self.unless_bad_point(end)?.flatten() {
+            Some(end) => self.climb_from(objective, &[self.coordinates.values(end.point())]),
+            None => Ok(()),
+        }
     }
 
     pub(super) fn unless_bad_point<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
@@ -106,7 +134,13 @@ impl Search {
         }
     }
 
-    pub(super) fn ends(&self) -> impl Iterator<Item = &Peak> {
+    /// Whether some climb has led elsewhere than to the highest peak.
+    pub(super) fn has_met_several_peaks(&self) -> bool {
+        let top = self.ends().map(Peak::value).fold(f64::NEG_INFINITY, f64::max);
+        self.given_up > 0 || self.ends().any(|peak| peak.value() < top - WORTHWHILE_HOP)
+    }
+
+    fn ends(&self) -> impl Iterator<Item = &Peak> {
         self.peaks.iter().chain(&self.stalls)
     }
 

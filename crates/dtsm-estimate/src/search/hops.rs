@@ -51,6 +51,31 @@ impl Search {
         Ok(())
     }
 
+    /// Hands each exactly fitted maturity's place to a neighbour, for as long as that gains. It finds
+    /// the choices that differ in their dynamics too, which residuals cannot score.
+    pub(super) fn pass_on_the_floor(
+        &mut self,
+        objective: &mut dyn Objective,
+        first: usize,
+    ) -> Result<()> {
+        let floors: Vec<f64> = self.coordinates.parameters().iter().map(Parameter::lower).collect();
+        for _ in first..floors.len() {
+            let (height, values) = (self.highest()?.value(), self.best_values()?);
+            let is_exact = |j: usize| values[j] <= floors[j];
+            let swapped = |j: usize| {
+                let mut start = values.clone();
+                start.swap(j - 1, j);
+                start
+            };
+            let edges = (first + 1..values.len()).filter(|&j| is_exact(j - 1) != is_exact(j));
+            self.climb_from(objective, &edges.map(swapped).collect::<Vec<_>>())?;
+            if self.highest()?.value() < height + WORTHWHILE_HOP {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     /// A peak that fits some maturity exactly may owe that choice to its start. This climbs from
     /// it again, with the noise alike at every maturity.
     pub(crate) fn level_the_noise(

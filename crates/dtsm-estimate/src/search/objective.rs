@@ -58,3 +58,32 @@ impl Pace {
     pub(crate) const DIFFERENCES: Self =
         Self { tolerance: 1e-4, most_steps: 400, tries_value_first: true, ..Self::THOROUGH };
 }
+
+/// An objective that remembers its value at the last gradient, which is where a climb was left.
+pub(super) struct Watched<'a> {
+    pub(super) objective: &'a mut dyn Objective,
+    pub(super) last: f64,
+}
+
+impl Objective for Watched<'_> {
+    fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        self.last = self.objective.gradient(values, gradient)?;
+        Ok(self.last)
+    }
+
+    fn value(&mut self, values: &[f64]) -> Result<f64> {
+        self.objective.value(values)
+    }
+
+    fn pace(&self) -> Pace {
+        self.objective.pace()
+    }
+
+    fn information(&mut self, values: &[f64]) -> Result<DMatrix<f64>> {
+        self.objective.information(values)
+    }
+
+    fn contributions(&mut self, values: &[f64]) -> Result<Vec<f64>> {
+        self.objective.contributions(values)
+    }
+}

@@ -9,7 +9,7 @@ use crate::summary::{Estimate, LikelihoodPeak, NoStandardError, Summary};
 use crate::warning::FitWarning;
 
 /// Ends closer in height than this are one peak, or its image under a relabelling or a sign flip.
-pub(super) const SAME_HEIGHT: f64 = 1e-2;
+const SAME_HEIGHT: f64 = 1e-2;
 /// A peak within this of the best is not rejected beside it at 5%, even with two restrictions.
 const CLOSE: f64 = 3.0;
 /// The squared differences of two points' likelihoods, date by date, sum to about their squared
@@ -19,6 +19,8 @@ const SUBSTANTIAL: f64 = 4.0;
 const NAMED: usize = 3;
 /// A parameter of this many times the size of its starts, or of one, has left any plausible range.
 const RUNAWAY: f64 = 1e3;
+/// The same where a climb was still rising: a mean reversion with a half-life of under three days.
+const RUNAWAY_IN_STALL: f64 = 1e2;
 
 /// The `best`, and then one of each lower height among the `others`, highest first.
 pub(crate) fn distinct(
@@ -60,12 +62,13 @@ pub(crate) fn judge_peaks(
 
 fn ridge(peaks: &[LikelihoodPeak], parameters: &[Parameter]) -> Option<FitWarning> {
     let runaways = |peak: &LikelihoodPeak| -> Vec<Estimate> {
+        let far = if peak.converged { RUNAWAY } else { RUNAWAY_IN_STALL };
         let has_run_off = |(estimate, parameter): &(&Estimate, &Parameter)| {
             let starts = || Parameter::start_grid(std::slice::from_ref(parameter)).concat();
             let is_inside = (parameter.lower()..parameter.upper()).contains(&estimate.value);
             is_inside
-                && estimate.value.abs() > RUNAWAY
-                && starts().iter().all(|start| estimate.value.abs() > RUNAWAY * start.abs())
+                && estimate.value.abs() > far
+                && starts().iter().all(|start| estimate.value.abs() > far * start.abs())
         };
         peak.estimates.iter().zip(parameters).filter(has_run_off).map(|own| own.0.clone()).collect()
     };

@@ -24,10 +24,20 @@ pub(super) struct Terrain<'a> {
 
 impl Terrain<'_> {
     /// Climbs from `start` to a peak, or returns `None` once it cannot end above the `known` ones.
-    pub(super) fn climb(&mut self, start: &[f64], known: &[Peak]) -> Result<Option<Peak>> {
+    /// The `held` parameters stay where they start.
+    pub(super) fn climb(
+        &mut self,
+        start: &[f64],
+        held: &[usize],
+        known: &[Peak],
+    ) -> Result<Option<Peak>> {
         let (pace, axes) = (self.objective.pace(), &self.coordinates.axes);
         let reach = |axis: &Axis| if axis.is_relative() { REACH } else { f64::INFINITY };
-        Maximizer::new(axes.iter().map(|axis| axis.lower..=axis.upper))
+        let range = |(axis, &at): (&Axis, &f64)| match held.contains(&axis.parameter) {
+            true => at..=at,
+            false => axis.lower..=axis.upper,
+        };
+        Maximizer::new(axes.iter().zip(start).map(range))
             .longest_steps(axes.iter().map(reach))
             .tolerance(pace.tolerance)
             .most_steps(pace.most_steps)

@@ -6,3 +6,4 @@ mod fits;
 mod fixtures;
 mod identification;
 mod odd_data;
+mod peaks;

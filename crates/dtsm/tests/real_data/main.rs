@@ -12,6 +12,7 @@ mod nelson_siegel;
 mod noise;
 mod outliers;
 mod own_models;
+mod peaks;
 mod study;
 
 use std::path::PathBuf;
