@@ -1,6 +1,7 @@
 //! The recommended hedge. Each source of risk is a block of rows in one least-squares problem.
 //!
-//! 1. Past changes, over several spans and with fading weights, give the sample's rows.
+//! 1. Past changes, over several spans and with fading weights, give the sample's rows. Each
+//!    bond's own noise is added to them.
 //! 2. The hedge that suits them alone leaves an error, which sets the scale of two more blocks:
 //!    smooth Hull-White shocks, and independent noise in each yield.
 //! 3. The hedge is the least squares of all three, with value matched.
@@ -11,10 +12,13 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{ExpPoly, Panel, Parameter, Result, TimeSteps};
 
 use crate::benchmarks::KeyRateMatching;
+use crate::bond_noise::BondNoise;
+use crate::bond_risk::BondRisk;
+use crate::exposures::Exposures;
 use crate::hedge::{Hedge, HedgeWarning};
 use crate::history::History;
-use crate::least_squares::{self, nothing, value_match};
-use crate::problem::{Exposures, HedgeProblem};
+use crate::least_squares::least_risk;
+use crate::problem::HedgeProblem;
 use crate::strategy::Strategy;
 
 /// The half-lives, in dates, of the weights that are averaged. No one memory suits every market.
@@ -23,7 +27,7 @@ const HALF_LIVES: [f64; 4] = [21.0, 63.0, 252.0, f64::INFINITY];
 /// are many, and long ones are free of quote noise.
 const SPANS: [f64; 3] = [0.0, 0.25, 1.0];
 /// The model's variance beside the sample's, for the error of the hedge that suits the sample.
-const MODEL_SHARE: f64 = 0.5;
+const MODEL_SHARE: f64 = 0.25;
 /// Enough speeds that neighbours' loadings are nearly alike, so more would add no new shape.
 const MODEL_SHOCKS: usize = 12;
 /// Fewer changes than this for each instrument say nothing of a hedge.
@@ -67,43 +71,47 @@ impl Strategy for AutoHedging {
         let (panel, count) = (history.finest(), problem.instruments().len());
         let (times, yields) = complete_curves(panel);
         let changes = times.len().saturating_sub(1);
-        if changes < LEAST_CHANGES * count {
+        // More instruments than yields give no more to estimate.
+        let unknowns = count.min(panel.maturities().len() + 1);
+        if changes < LEAST_CHANGES * unknowns {
             let mut hedge = KeyRateMatching.hedge(history, problem)?;
             hedge.warnings.push(HedgeWarning::ShortHistory);
             return Ok(hedge.warning_of_units(panel));
         }
         let durations = problem.key_rate_exposures(panel.maturities())?;
-        let by_span =
-            past_returns(&durations.through(&yields), &times, panel.period(), problem.horizon());
-        let sample = by_span
-            .iter()
-            .fold(nothing(count), |all, more| all.stacked(more))
-            .scaled((by_span.len() as f64).recip().sqrt());
-        let value = value_match(count);
-        let fitted = least_squares::solve(&sample, &value)?.weights;
+        let by_span = past_shocks(&yields, &times, panel.period(), problem.horizon());
+        let usual = BondNoise::default();
+        let bonds = BondRisk::new(problem, problem.bond_noise.as_ref().unwrap_or(&usual))?;
+        let sample = bonds.whole().with(&durations.through(&mean_covariance(&by_span)));
+        let value = problem.value_match();
+        let fitted = least_risk(&sample, &value)?.weights;
         let scaled = |risk: Exposures, share: f64| {
-            let (left, own) = (sample.net(&fitted).norm(), risk.net(&fitted).norm());
+            let own = risk.net(&fitted).norm();
             let is_spanned = own <= SPANNED * risk.target.norm();
-            risk.scaled(if is_spanned { 0.0 } else { share.sqrt() * left / own })
+            risk.scaled(if is_spanned { 0.0 } else { share.sqrt() * sample.left(&fitted) / own })
         };
-        let model = scaled(durations.through(&hull_white_shocks(panel.maturities())?), MODEL_SHARE);
+        // With more instruments than yields the fitted hedge leaves next to nothing to scale by, and
+        // the bonds' own noise is all the restraint that it needs.
+        let restraint = f64::from(count == unknowns);
+        let smooth = durations.through(&hull_white_shocks(panel.maturities())?);
+        let model = scaled(smooth, restraint * MODEL_SHARE);
         // Noise in each yield, as large as the error of estimating the weights.
-        let noise = scaled(durations, count as f64 / (changes - count) as f64);
-        let measured = sample.stacked(&noise);
-        let mut risk = measured.stacked(&model);
-        let best = least_squares::solve(&risk, &value)?.weights;
+        let noise =
+            scaled(durations.clone(), restraint * count as f64 / (changes - unknowns) as f64);
+        let measured = sample.with(&noise);
+        let mut risk = measured.with(&model);
+        let best = least_risk(&risk, &value)?.weights;
         if !problem.allows(&best) {
             // The model's scale suits only hedges near the best. What leaving that costs is the sample's to say.
-            let left = DVector::repeat(1, measured.net(&best).norm());
-            risk = measured
-                .tracking(&best)
-                .stacked(&Exposures { instruments: DMatrix::zeros(1, count), target: left });
+            risk =
+                measured.tracking(&best).with(&Exposures::unhedgeable(count, measured.left(&best)));
         }
         let mut hedge = Hedge::minimising(problem, &risk, &value)?;
         // Quote noise swells the short changes, so the longest predict the error.
-        hedge.predicted_error = by_span
-            .last()
-            .map(|longest| longest.stacked(&noise).net(&hedge.weights().into()).norm());
+        let weights = hedge.weights().into();
+        let longest = durations.through(&by_span[by_span.len() - 1]).stacked(&noise);
+        hedge.predicted_error =
+            Some(bonds.predicted_error(&weights, longest.net(&weights).norm())?);
         Ok(history.warn(hedge).warning_of_units(panel))
     }
 }
@@ -124,9 +132,14 @@ fn complete_curves(panel: &Panel) -> (Vec<f64>, DMatrix<f64>) {
     (times, yields)
 }
 
-/// For each span, the overlapping changes in each stream's duration-weighted yield, weighted so
-/// that their squares sum to its variance over the horizon.
-fn past_returns(levels: &Exposures, times: &[f64], period: f64, horizon: f64) -> Vec<Exposures> {
+/// For each span, a square root of the yields' covariance over the horizon, from their overlapping
+/// changes.
+fn past_shocks(
+    yields: &DMatrix<f64>,
+    times: &[f64],
+    period: f64,
+    horizon: f64,
+) -> Vec<DMatrix<f64>> {
     let longest = (times.len() / LEAST_SPANS).max(1);
     let mut spans =
         SPANS.map(|share| ((share * horizon / period).round() as usize).clamp(1, longest)).to_vec();
@@ -137,14 +150,21 @@ fn past_returns(levels: &Exposures, times: &[f64], period: f64, horizon: f64) ->
         let scale = DVector::from_fn(count, |t, _| {
             (weights[t] * horizon / (times[t + span] - times[t])).sqrt()
         });
-        let change = |past: &[f64], t: usize| scale[t] * (past[t + span] - past[t]);
-        let streams: Vec<&[f64]> = levels.instruments.as_slice().chunks(times.len()).collect();
-        Exposures {
-            instruments: DMatrix::from_fn(count, streams.len(), |t, j| change(streams[j], t)),
-            target: DVector::from_fn(count, |t, _| change(levels.target.as_slice(), t)),
-        }
+        let change = |t: usize, j: usize| scale[t] * (yields[(j, t + span)] - yields[(j, t)]);
+        condensed(DMatrix::from_fn(count, yields.nrows(), change))
     };
     spans.iter().map(changes).collect()
+}
+
+/// A square root of the mean of the covariances that have these roots.
+fn mean_covariance(roots: &[DMatrix<f64>]) -> DMatrix<f64> {
+    let columns: Vec<_> = roots.iter().flat_map(DMatrix::column_iter).collect();
+    condensed(DMatrix::from_columns(&columns).transpose()) / (roots.len() as f64).sqrt()
+}
+
+/// Shocks in rows, as the fewest columns that have the same products.
+fn condensed(shocks: DMatrix<f64>) -> DMatrix<f64> {
+    shocks.qr().unpack_r().transpose()
 }
 
 /// Weights that sum to one, and are largest for the last of `count` changes.

@@ -276,7 +276,7 @@ fn trading_from<'a>(problem: &'a HedgeProblem, last: Option<&Hedge>) -> Cow<'a, 
                     problem.instruments().iter().position(|bond| bond.name() == position.name)?;
                 Some((
                     position.name.clone(),
-                    position.weight * problem.priced_target.value / problem.priced[index].value,
+                    position.weight * problem.book.priced.value / problem.priced[index].value,
                 ))
             };
             problem.to_mut().constraints.holdings =

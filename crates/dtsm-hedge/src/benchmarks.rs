@@ -3,10 +3,12 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, ErrorKind, Panel, Result, SlopeAdjustedChanges, check};
 
+use crate::bond_risk::BondRisk;
+use crate::exposures::Exposures;
 use crate::hedge::Hedge;
 use crate::history::History;
-use crate::least_squares::{self, Solution, nothing, value_match};
-use crate::problem::{Exposures, HedgeProblem};
+use crate::least_squares::{self, Solution, nothing};
+use crate::problem::HedgeProblem;
 use crate::strategy::Strategy;
 
 /// Classical immunization: match duration and value with the two instruments around the target's
@@ -20,7 +22,7 @@ impl DurationMatching {
     /// # Errors
     /// If no two instruments differ in duration, or the constraints cannot be met.
     pub fn solve(self, problem: &HedgeProblem) -> Result<Hedge> {
-        let duration = |index: usize| problem.priced[index].durations.sum();
+        let duration = |index: usize| problem.priced[index].duration();
         let mut order: Vec<usize> = (0..problem.priced.len()).collect();
         order.sort_by(|&a, &b| duration(a).total_cmp(&duration(b)));
         order.dedup_by(|a, b| duration(*a) == duration(*b));
@@ -28,14 +30,15 @@ impl DurationMatching {
             let message = "too few instruments: matching duration needs two whose durations differ";
             return Err(Error::new(ErrorKind::Infeasible, message));
         }
-        let target = problem.priced_target.durations.sum();
+        let target = problem.book.priced.duration();
         let above =
             order.partition_point(|&index| duration(index) < target).clamp(1, order.len() - 1);
         let (short, long) = (order[above - 1], order[above]);
         let mut weights = DVector::zeros(problem.priced.len());
-        weights[long] = (target - duration(short)) / (duration(long) - duration(short));
-        weights[short] = 1.0 - weights[long];
-        let kept = problem.key_rate_exposures(&[0.0])?.stacked(&value_match(weights.len()));
+        let total = problem.total_weight();
+        weights[long] = (target - total * duration(short)) / (duration(long) - duration(short));
+        weights[short] = total - weights[long];
+        let kept = problem.key_rate_exposures(&[0.0])?.stacked(&problem.value_match());
         Hedge::nearest_keeping(problem, &weights, &kept)
     }
 }
@@ -66,7 +69,7 @@ impl KeyRateMatching {
             least_squares::solve(&problem.key_rate_exposures(&grid)?, &nothing(ends.len()))?;
         let shortest = DVector::from(ends).imin();
         weights[shortest] = 0.0;
-        weights[shortest] = 1.0 - weights.sum();
+        weights[shortest] = problem.total_weight() - weights.sum();
         Ok(Hedge::nearest(problem, weights.as_slice())?.warning_of(independence))
     }
 }
@@ -95,10 +98,11 @@ impl Strategy for CovarianceHedging {
         check::at_least(
             "changes to estimate a covariance",
             returns.target.len(),
-            problem.priced.len() + 1,
+            problem.priced.len().min(history.sample().maturities().len() + 1) + 1,
         )?;
-        let mut hedge = Hedge::minimising(problem, &returns, &value_match(problem.priced.len()))?;
-        hedge.predicted_error = Some(returns.net(&hedge.weights().into()).norm());
+        let risk = BondRisk::of(problem)?.with(&returns);
+        let mut hedge = Hedge::minimising(problem, &risk, &problem.value_match())?;
+        hedge.predicted_error = Some(predicted_error(&hedge, &returns, problem)?);
         Ok(hedge.warning_of_units(history.sample()))
     }
 }
@@ -119,10 +123,15 @@ fn sample_returns(sample: &Panel, problem: &HedgeProblem) -> Result<Exposures> {
     Ok(problem.key_rate_exposures(panel.maturities())?.through(&shocks))
 }
 
+fn predicted_error(hedge: &Hedge, returns: &Exposures, problem: &HedgeProblem) -> Result<f64> {
+    let weights = hedge.weights().into();
+    BondRisk::added_to(problem, &weights, returns.net(&weights).norm())
+}
+
 /// Adds the error that the sample covariance predicts, where the history is long enough.
 fn with_sample_prediction(mut hedge: Hedge, history: &History, problem: &HedgeProblem) -> Hedge {
     let predicted = sample_returns(history.sample(), problem)
-        .map(|returns| returns.net(&hedge.weights().into()).norm());
+        .and_then(|returns| predicted_error(&hedge, &returns, problem));
     hedge.predicted_error = predicted.ok().filter(|error| error.is_finite());
     hedge.warning_of_units(history.sample())
 }

@@ -4,10 +4,12 @@ use dtsm_core::Result;
 use dtsm_core::nalgebra::DVector;
 
 #[cfg(feature = "constraints")]
-use crate::convex::solve as constrained;
+use crate::convex::solve as convex;
+use crate::exposures::{Exposures, Risk};
 use crate::hedge::{Hedge, HedgeWarning};
-use crate::least_squares::{self, value_match};
-use crate::problem::{Exposures, HedgeProblem};
+use crate::least_squares::least_risk;
+use crate::problem::HedgeProblem;
+use crate::selection;
 
 /// The yearly volatility of yields that a rule with no measure of risk is taken to fear.
 const TYPICAL_VOLATILITY: f64 = 0.01;
@@ -21,11 +23,7 @@ impl Hedge {
     /// If there is not one finite weight for each instrument, or the constraints cannot be met.
     pub fn nearest(problem: &HedgeProblem, weights: &[f64]) -> Result<Self> {
         problem.check_weights(weights)?;
-        Self::nearest_keeping(
-            problem,
-            &DVector::from_row_slice(weights),
-            &value_match(weights.len()),
-        )
+        Self::nearest_keeping(problem, &DVector::from_row_slice(weights), &problem.value_match())
     }
 
     /// The nearest that also has the same exposures of the `kept` kind.
@@ -42,7 +40,7 @@ impl Hedge {
             durations.tracking(weights).scaled(TYPICAL_VOLATILITY * problem.horizon().sqrt());
         Self::from_weights(
             problem,
-            constrained(problem, &distance, &kept.tracking(weights))?.as_slice(),
+            constrained(problem, &distance.into(), &kept.tracking(weights))?.as_slice(),
         )
     }
 
@@ -50,10 +48,10 @@ impl Hedge {
     /// leave none of the `matched` exposures.
     pub(crate) fn minimising(
         problem: &HedgeProblem,
-        risk: &Exposures,
+        risk: &Risk,
         matched: &Exposures,
     ) -> Result<Self> {
-        let free = least_squares::solve(risk, matched)?;
+        let free = least_risk(risk, matched)?;
         if !problem.allows(&free.weights) {
             return Self::from_weights(problem, constrained(problem, risk, matched)?.as_slice());
         }
@@ -69,8 +67,20 @@ impl Hedge {
     }
 }
 
+/// The weights with the least risk, where some constraint is known to bind.
+fn constrained(problem: &HedgeProblem, risk: &Risk, matched: &Exposures) -> Result<DVector<f64>> {
+    let allowed = |problem: &HedgeProblem, risk: &Risk, matched: &Exposures| {
+        let free = least_risk(risk, matched)?.weights;
+        if problem.allows(&free) { Ok(free) } else { convex(problem, risk, matched) }
+    };
+    match problem.constraints.most_positions() {
+        Some(most) => selection::solve(problem, risk, matched, most, allowed),
+        None => convex(problem, risk, matched),
+    }
+}
+
 #[cfg(not(feature = "constraints"))]
-fn constrained(_: &HedgeProblem, _: &Exposures, _: &Exposures) -> Result<DVector<f64>> {
+fn convex(_: &HedgeProblem, _: &Risk, _: &Exposures) -> Result<DVector<f64>> {
     Err(dtsm_core::Error::invalid_input(
         "a constraint binds, which needs the `constraints` feature",
     ))

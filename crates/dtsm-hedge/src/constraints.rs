@@ -1,8 +1,12 @@
+use std::collections::HashSet;
 use std::fmt;
 
-use dtsm_core::{Error, Result, check};
+use dtsm_core::{Error, Result, check, counted};
 
 use crate::instrument::Instrument;
+
+/// An error lists this many of the instruments.
+const MOST_LISTED: usize = 40;
 
 /// What a hedge may hold, and what it costs to trade. Weights are shares of the target's value.
 ///
@@ -26,6 +30,7 @@ pub(crate) enum Limit {
     /// On one instrument, or on each.
     Range(Option<String>, f64, f64),
     Gross(f64),
+    Positions(usize),
 }
 
 impl Constraints {
@@ -63,6 +68,17 @@ impl Constraints {
         self.with(Limit::Gross(cap))
     }
 
+    /// Holds at most this many of the instruments. They are chosen by a search that adds and
+    /// exchanges one at a time, which need not find the best set of all.
+    #[must_use]
+    pub fn max_positions(self, count: usize) -> Self {
+        self.with(Limit::Positions(count))
+    }
+
+    pub(crate) fn most_positions(&self) -> Option<usize> {
+        self.limits.iter().filter_map(Limit::positions).min()
+    }
+
     /// Charges this share of the value that is traded away from the [holdings](Self::holding).
     /// The hedge then minimises the standard deviation of its error plus the charge.
     #[must_use]
@@ -89,18 +105,20 @@ impl Constraints {
                     lower <= upper && *lower < f64::MAX && *upper > f64::MIN
                 }
                 Limit::Gross(cap) => *cap >= 0.0,
+                Limit::Positions(count) => *count > 0,
             };
             if !is_possible {
                 return Err(Error::invalid_input(format!("no portfolio has {limit}")));
             }
         }
-        let known: Vec<&str> = instruments.iter().map(Instrument::name).collect();
-        match names.into_iter().find(|name| !known.contains(&name.as_str())) {
-            Some(name) => Err(Error::invalid_input(format!(
-                "there is no instrument {name:?}, only {known:?}"
-            ))),
-            None => Ok(()),
-        }
+        let known: HashSet<&str> = instruments.iter().map(Instrument::name).collect();
+        let Some(name) = names.into_iter().find(|name| !known.contains(name.as_str())) else {
+            return Ok(());
+        };
+        let listed: Vec<&str> =
+            instruments.iter().take(MOST_LISTED).map(Instrument::name).collect();
+        let more = if known.len() > MOST_LISTED { " and more" } else { "" };
+        Err(Error::invalid_input(format!("there is no instrument {name:?}, only {listed:?}{more}")))
     }
 
     /// The first limit that these weights break by more than `slack`.
@@ -117,6 +135,9 @@ impl Constraints {
             };
             weights.iter().map(|weight| weight.abs()).sum::<f64>() > limit.cap() + slack
                 || instruments.iter().zip(weights).any(is_outside)
+                || limit
+                    .positions()
+                    .is_some_and(|most| weights.iter().filter(|&&own| own != 0.0).count() > most)
         })
     }
 }
@@ -135,6 +156,18 @@ impl Limit {
         }
     }
 
+    /// The range that all of some limits allow.
+    pub(crate) fn range_under(limits: &[&Self], instrument: &Instrument) -> (f64, f64) {
+        let ranges = limits.iter().map(|limit| limit.range_of(instrument));
+        ranges.fold((f64::NEG_INFINITY, f64::INFINITY), |all, (lower, upper)| {
+            (all.0.max(lower), all.1.min(upper))
+        })
+    }
+
+    fn positions(&self) -> Option<usize> {
+        if let Self::Positions(count) = self { Some(*count) } else { None }
+    }
+
     /// The gross exposure that it allows.
     pub(crate) fn cap(&self) -> f64 {
         if let Self::Gross(cap) = self { *cap } else { f64::INFINITY }
@@ -150,6 +183,9 @@ impl fmt::Display for Limit {
             }
             Self::Range(None, lower, upper) => write!(f, "every weight from {lower} to {upper}"),
             Self::Gross(cap) => write!(f, "a gross exposure of at most {cap}"),
+            Self::Positions(count) => {
+                write!(f, "at most {}", counted(*count, "position", "positions"))
+            }
         }
     }
 }

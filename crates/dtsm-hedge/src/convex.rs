@@ -6,21 +6,21 @@ use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Error, ErrorKind, Result, check};
 
 use crate::constraints::Limit;
-use crate::problem::{Exposures, HedgeProblem};
+use crate::exposures::{Exposures, Risk};
+use crate::problem::HedgeProblem;
 
 /// An interior-point method stops about this far short of a bound.
 const SHORT_OF_BOUND: f64 = 1e-7;
-const MOST_INSTRUMENTS: usize = 500;
 
 /// The weights that leave none of the `matched` exposures and obey the problem's constraints, with
 /// the least norm of the `minimised` ones plus the cost of trading.
 pub(crate) fn solve(
     problem: &HedgeProblem,
-    minimised: &Exposures,
+    minimised: &Risk,
     matched: &Exposures,
 ) -> Result<DVector<f64>> {
-    check::at_most("instruments under constraints", problem.priced.len(), MOST_INSTRUMENTS)?;
-    let program = Program { problem, minimised: minimised.condensed(), matched };
+    let minimised = Risk { common: minimised.common.condensed(), ..minimised.clone() };
+    let program = Program { problem, minimised, matched };
     let mut limits: Vec<&Limit> = problem.constraints.limits.iter().collect();
     if let Some(weights) = program.solve(&limits)? {
         // The solver's tolerances are relative to the largest number that it was given.
@@ -53,7 +53,7 @@ pub(crate) fn solve(
 
 struct Program<'a> {
     problem: &'a HedgeProblem,
-    minimised: Exposures,
+    minimised: Risk,
     matched: &'a Exposures,
 }
 
@@ -76,7 +76,7 @@ impl Rows {
 
     fn push_net(&mut self, exposures: &Exposures) {
         for (row, &target) in exposures.instruments.row_iter().zip(&exposures.target) {
-            self.push(target, row.iter().copied().enumerate());
+            self.push(target, row.iter().copied().enumerate().filter(|term| term.1 != 0.0));
         }
     }
 
@@ -94,25 +94,17 @@ impl Program<'_> {
     /// and as needed the weights' magnitudes and the trades'.
     fn solve(&self, limits: &[&Limit]) -> Result<Option<DVector<f64>>> {
         let (count, cost) = (self.problem.priced.len(), self.problem.constraints.cost);
-        let range = |instrument| {
-            let ranges = limits.iter().map(|limit| limit.range_of(instrument));
-            ranges.fold((f64::NEG_INFINITY, f64::INFINITY), |all, (lower, upper)| {
-                (all.0.max(lower), all.1.min(upper))
-            })
-        };
+        let range = |instrument| Limit::range_under(limits, instrument);
         let ranges: Vec<(f64, f64)> = self.problem.instruments().iter().map(range).collect();
         let (cap, held) = (
             limits.iter().map(|limit| limit.cap()).fold(f64::INFINITY, f64::min),
             self.problem.held_weights(),
         );
         check::no_overflow("a holding", &held)?;
-        let unit = self
-            .minimised
-            .instruments
-            .amax()
-            .max(self.minimised.target.amax())
-            .max(cost)
-            .max(1e-100);
+        let Risk { common, own, centre } = &self.minimised;
+        let sizes = [common.instruments.amax(), common.target.amax(), own.amax(), cost];
+        let unit = sizes.into_iter().fold(1e-100, f64::max);
+        let noisy: Vec<usize> = (0..count).filter(|&index| own[index] > 0.0).collect();
         let (mut rows, mut objective) = (Rows::default(), vec![0.0; count]);
         objective.push(1.0);
 
@@ -136,10 +128,13 @@ impl Program<'_> {
         let cones = [
             SupportedConeT::ZeroConeT(self.matched.target.len()),
             SupportedConeT::NonnegativeConeT(rows.constants.len() - self.matched.target.len()),
-            SupportedConeT::SecondOrderConeT(self.minimised.target.len() + 1),
+            SupportedConeT::SecondOrderConeT(common.target.len() + noisy.len() + 1),
         ];
         rows.push(0.0, [(count, -1.0)]);
-        rows.push_net(&self.minimised.scaled(1.0 / unit));
+        rows.push_net(&common.scaled(1.0 / unit));
+        for index in noisy {
+            rows.push(centre[index] * own[index] / unit, [(index, own[index] / unit)]);
+        }
 
         let kinks = |index: usize| [ranges[index].0, ranges[index].1, held[index], 0.0];
         Ok(minimise(&objective, rows, &cones)?

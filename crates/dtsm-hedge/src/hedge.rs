@@ -102,10 +102,9 @@ impl Hedge {
     pub fn from_weights(problem: &HedgeProblem, weights: &[f64]) -> Result<Self> {
         problem.check_weights(weights)?;
         problem.check_constraints(weights)?;
-        let present_value = problem.priced_target.value;
+        let (present_value, base) = (problem.book.present_value, problem.book.priced.value);
         let position = |(index, &weight): (usize, &f64)| {
-            let (name, value) =
-                (problem.instruments()[index].name().to_owned(), weight * present_value);
+            let (name, value) = (problem.instruments()[index].name().to_owned(), weight * base);
             Position { name, weight, value, face: value / problem.priced[index].value }
         };
         let positions: Vec<Position> = weights.iter().enumerate().map(position).collect();
@@ -155,9 +154,9 @@ impl Hedge {
     /// The weights in the order of a problem's instruments. A strategy may have solved another
     /// problem, or changed the positions since.
     pub(crate) fn weights_for(&self, problem: &HedgeProblem) -> Result<Vec<f64>> {
-        let mut weights = vec![0.0; problem.instruments().len()];
+        let (places, mut weights) = (problem.places(), vec![0.0; problem.instruments().len()]);
         for Position { name, weight, .. } in &self.positions {
-            let index = problem.instruments().iter().position(|bond| bond.name() == name);
+            let index = places.get(name.as_str()).copied();
             let missing =
                 || Error::invalid_input(format!("the hedge holds {name}, which is no instrument"));
             weights[index.ok_or_else(missing)?] += weight;

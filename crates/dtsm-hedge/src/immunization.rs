@@ -4,9 +4,12 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{CashFlows, Curve, Error, ErrorKind, FactorRisk, Result, Setting, check};
 use dtsm_numerics::linear::{Span, covariance_root};
 
+use crate::bond_risk::BondRisk;
+use crate::exposures::{Exposures, Risk};
 use crate::hedge::{Hedge, HedgeWarning};
-use crate::least_squares::{self, nothing, value_match};
-use crate::problem::{Exposures, HedgeProblem};
+use crate::least_squares::{least_risk, nothing};
+use crate::priced::{WORTHLESS, worthless};
+use crate::problem::HedgeProblem;
 
 /// What a model's hedge minimises. Theorems are those of Borup, Christensen and Hansen (2023).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -134,7 +137,10 @@ impl<'a> Immunization<'a> {
     pub fn generalized_durations(&self, stream: &CashFlows, curve: &Curve) -> Result<DVector<f64>> {
         let problem = HedgeProblem::new(stream.clone(), curve)?;
         let (payments, loadings) = self.payments(&problem)?;
-        Ok(payments.through(&loadings).target)
+        if problem.total_weight().abs() <= WORTHLESS {
+            return Err(worthless("the stream"));
+        }
+        Ok(payments.through(&loadings).target / problem.total_weight())
     }
 
     /// Hedges `target` with a zero-coupon bond at each maturity of the curve.
@@ -156,22 +162,14 @@ impl<'a> Immunization<'a> {
         let noise = self.noise(problem)?;
         // The papers take the target's own noise to be independent of the instruments'.
         let own_noise = Exposures { target: &noise.target * 0.0, ..noise.clone() };
-        let value = if self.options.match_value { value_match(count) } else { nothing(count) };
+        let value = if self.options.match_value { problem.value_match() } else { nothing(count) };
         let (minimised, matched, common) = match self.options.objective {
             Objective::Match | Objective::Ingersoll => {
                 // A match depends only on the loadings' span, which stays well defined as they
                 // turn collinear.
                 let matched = payments.through(Span::new(&loadings, 1e-13).basis()).stacked(&value);
                 check_enough(count, &matched)?;
-                let size = Exposures {
-                    instruments: DMatrix::identity(count, count),
-                    target: DVector::zeros(count),
-                };
-                (
-                    if self.options.objective == Objective::Match { own_noise } else { size },
-                    matched,
-                    nothing(count),
-                )
+                (own_noise, matched, nothing(count))
             }
             Objective::Variance | Objective::MeanSquaredError => {
                 let change = self.model.factor_change(problem.horizon())?;
@@ -189,13 +187,16 @@ impl<'a> Immunization<'a> {
         };
         let mut hedge = if self.options.objective == Objective::Ingersoll {
             // A sum of squared weights is no risk that a cost could be set against.
-            let solution = least_squares::solve(&minimised, &matched)?;
+            let size = Risk { own: DVector::repeat(count, 1.0), ..nothing(count).into() };
+            let solution = least_risk(&size, &matched)?;
             Hedge::nearest_keeping(problem, &solution.weights, &matched)?
                 .warning_of(solution.independence)
         } else {
-            Hedge::minimising(problem, &minimised, &matched)?
+            Hedge::minimising(problem, &BondRisk::of(problem)?.with(&minimised), &matched)?
         };
-        hedge.predicted_error = Some(common.stacked(&noise).net(&hedge.weights().into()).norm());
+        let weights = hedge.weights().into();
+        let of_curve = common.stacked(&noise).net(&weights).norm();
+        hedge.predicted_error = Some(BondRisk::added_to(problem, &weights, of_curve)?);
         // What lies beyond the curve too has its own warning.
         let longest = |maturities: &[f64]| maturities.iter().copied().fold(0.0, f64::max);
         let reach =
@@ -218,7 +219,7 @@ impl<'a> Immunization<'a> {
                 grid = problem
                     .priced
                     .iter()
-                    .chain([&problem.priced_target])
+                    .chain([&problem.book.priced])
                     .flat_map(|stream| stream.times.clone())
                     .collect();
                 grid.sort_by(f64::total_cmp);

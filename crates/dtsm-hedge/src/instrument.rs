@@ -6,12 +6,26 @@ use dtsm_core::{CashFlows, Result, maturity_label};
 pub struct Instrument {
     pub(crate) name: String,
     pub(crate) cash_flows: CashFlows,
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "Option::is_none"))]
+    price: Option<f64>,
 }
 
 impl Instrument {
     /// A named security, from its payments for each unit of face value.
     pub fn new(name: impl Into<String>, cash_flows: CashFlows) -> Self {
-        Self { name: name.into(), cash_flows }
+        Self { name: name.into(), cash_flows, price: None }
+    }
+
+    /// Gives it a market price for each unit of face value, with accrued interest. Its exposures
+    /// then come from the curve, shifted in parallel to give that price.
+    #[must_use]
+    pub fn with_price(self, price: f64) -> Self {
+        Self { price: Some(price), ..self }
+    }
+
+    /// Its market price, unless it is priced off the curve.
+    pub fn price(&self) -> Option<f64> {
+        self.price
     }
 
     /// The zero-coupon bonds of these maturities, named like `3m` and `10y`.

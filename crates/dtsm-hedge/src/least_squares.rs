@@ -2,7 +2,11 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, ErrorKind, Result, check};
 use dtsm_numerics::linear::Span;
 
-use crate::problem::Exposures;
+use crate::exposures::{Exposures, Risk};
+
+/// An instrument with no noise of its own, such as cash, is given this share of the largest, so that
+/// weights can be measured in units of it.
+const LEAST_OWN: f64 = 1e-4;
 
 /// The weights of a hedge, and how far their system is from singular, between zero and one.
 pub(crate) struct Solution {
@@ -22,7 +26,7 @@ pub(crate) fn solve(minimised: &Exposures, matched: &Exposures) -> Result<Soluti
     )?;
     let constraints = Span::new(&matched.instruments.transpose(), 1e-11);
     let particular = constraints.pseudo_inverse().tr_mul(&matched.target);
-    if matched.net(&particular).amax() > 1e-7 * matched.target.amax() {
+    if matched.net(&particular).amax() > 1e-7 * matched.target.amax().max(f64::EPSILON) {
         let message = format!(
             "the instruments cannot match the target: {} conditions must hold, and they can meet {}",
             matched.target.len(),
@@ -44,9 +48,40 @@ pub(crate) fn solve(minimised: &Exposures, matched: &Exposures) -> Result<Soluti
     })
 }
 
-/// The condition that the weights sum to one.
-pub(crate) fn value_match(instruments: usize) -> Exposures {
-    Exposures { instruments: DMatrix::repeat(1, instruments, 1.0), target: DVector::repeat(1, 1.0) }
+/// The same for the least risk. Away from the centre, the best weights in units of their own noise
+/// lie in the span of the other rows, so time and memory grow only in step with the instruments.
+pub(crate) fn least_risk(risk: &Risk, matched: &Exposures) -> Result<Solution> {
+    let (count, largest) = (risk.own.len(), risk.own.amax());
+    let rows = risk.common.target.len() + matched.target.len();
+    if count <= rows {
+        let own = Exposures {
+            instruments: DMatrix::from_diagonal(&risk.own),
+            target: risk.own.component_mul(&risk.centre),
+        };
+        return if largest > 0.0 {
+            solve(&risk.common.stacked(&own), matched)
+        } else {
+            solve(&risk.common, matched)
+        };
+    }
+    let units = risk
+        .own
+        .map(|own| if largest > 0.0 { largest / own.max(LEAST_OWN * largest) } else { 1.0 });
+    let scaled = |rows: DMatrix<f64>| rows.map_with_location(|bond, _, entry| entry * units[bond]);
+    let spanning = scaled(risk.common.stacked(matched).instruments.transpose());
+    check::no_overflow("an exposure", &spanning)?;
+    let basis = scaled(spanning.qr().q());
+    let within = |all: &Exposures| Exposures {
+        instruments: &all.instruments * &basis,
+        target: all.net(&risk.centre),
+    };
+    let own = Exposures {
+        instruments: DMatrix::identity(rows, rows) * largest,
+        target: DVector::zeros(rows),
+    };
+    let Solution { weights, independence } =
+        solve(&within(&risk.common).stacked(&own), &within(matched))?;
+    Ok(Solution { weights: &risk.centre + &basis * weights, independence })
 }
 
 /// No condition at all.

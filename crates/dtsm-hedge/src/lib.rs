@@ -14,17 +14,23 @@
 mod auto;
 mod backtest;
 mod benchmarks;
+mod bond_noise;
+mod bond_risk;
 mod choice;
 mod constraints;
 #[cfg(feature = "constraints")]
 mod convex;
 mod example;
+mod exposures;
 mod hedge;
 mod history;
 mod immunization;
 mod instrument;
 mod least_squares;
+mod market;
+mod priced;
 mod problem;
+mod selection;
 mod strategy;
 
 pub use auto::AutoHedging;
@@ -32,6 +38,7 @@ pub use backtest::{
     Backtest, BacktestReport, ErrorStatistics, FailedWindow, Loss, StrategyReport, Target,
 };
 pub use benchmarks::{CovarianceHedging, DurationMatching, KeyRateMatching};
+pub use bond_noise::BondNoise;
 pub use constraints::Constraints;
 pub use dtsm_core::{
     Bond, CashFlows, Curve, Date, DayCount, Error, ErrorKind, Estimator, FactorRisk, Frequency,
@@ -43,5 +50,6 @@ pub use hedge::{Exposure, Hedge, HedgeWarning, Position};
 pub use history::History;
 pub use immunization::{HedgeOptions, Immunization, Objective, PaymentLoadings};
 pub use instrument::Instrument;
+pub use market::{MarketBond, PriceHistory};
 pub use problem::HedgeProblem;
 pub use strategy::{ModelHedging, Strategy};

@@ -1,101 +1,16 @@
+use std::collections::{HashMap, HashSet};
+
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{CashFlows, Curve, Error, ErrorKind, Result, check, interpolation_matrix, limits};
+use dtsm_core::{CashFlows, Curve, Error, ErrorKind, Result, check};
 
+use crate::bond_noise::BondNoise;
 use crate::constraints::Constraints;
+use crate::exposures::Exposures;
 use crate::instrument::Instrument;
+use crate::priced::{Book, Priced};
 
-/// A stream priced on a curve.
-#[derive(Clone, Debug)]
-pub(crate) struct Priced {
-    pub(crate) value: f64,
-    pub(crate) times: Vec<f64>,
-    /// Each payment's share of the value, times its maturity.
-    pub(crate) durations: DVector<f64>,
-}
-
-impl Priced {
-    fn new(what: &str, stream: &CashFlows, curve: &Curve) -> Result<Self> {
-        let times: Vec<f64> = stream.payments().iter().map(|payment| payment.maturity).collect();
-        let values = stream
-            .payments()
-            .iter()
-            .map(|part| Ok(part.amount * curve.discount_factor(part.maturity)?));
-        let values = DVector::from(values.collect::<Result<Vec<f64>>>()?);
-        let value = values.sum();
-        check::no_overflow("a present value", [&values.lp_norm(1)])?;
-        if value.abs() <= 1e-10 * values.lp_norm(1) {
-            return Err(Error::invalid_input(format!(
-                "{what} is worth zero, so it has no return to hedge"
-            )));
-        }
-        Ok(Self {
-            value,
-            durations: (values / value).component_mul(&DVector::from_row_slice(&times)),
-            times,
-        })
-    }
-
-    /// The fall in value for a unit rise in the yield at each point of a grid.
-    pub(crate) fn key_rate_durations(&self, grid: &[f64]) -> Result<DVector<f64>> {
-        Ok(interpolation_matrix(grid, &self.times)?.tr_mul(&self.durations))
-    }
-}
-
-/// Some measure of the risk of each instrument, in columns, and of the target.
-#[derive(Clone, Debug)]
-pub(crate) struct Exposures {
-    pub(crate) instruments: DMatrix<f64>,
-    pub(crate) target: DVector<f64>,
-}
-
-impl Exposures {
-    /// The exposures to other variables, each of which moves these by a column of `loadings`.
-    pub(crate) fn through(&self, loadings: &DMatrix<f64>) -> Self {
-        Self {
-            instruments: loadings.tr_mul(&self.instruments),
-            target: loadings.tr_mul(&self.target),
-        }
-    }
-
-    /// These rows above the other's.
-    pub(crate) fn stacked(&self, other: &Self) -> Self {
-        let (rows, more) = (self.target.len(), other.target.len());
-        let mut stacked = Self {
-            instruments: self.instruments.clone().resize_vertically(rows + more, 0.0),
-            target: self.target.clone().resize_vertically(rows + more, 0.0),
-        };
-        stacked.instruments.rows_mut(rows, more).copy_from(&other.instruments);
-        stacked.target.rows_mut(rows, more).copy_from(&other.target);
-        stacked
-    }
-
-    pub(crate) fn scaled(&self, factor: f64) -> Self {
-        Self { instruments: &self.instruments * factor, target: &self.target * factor }
-    }
-
-    /// These exposures, with a portfolio of the instruments in the target's place.
-    pub(crate) fn tracking(&self, weights: &DVector<f64>) -> Self {
-        Self { instruments: self.instruments.clone(), target: &self.instruments * weights }
-    }
-
-    /// As few rows as leave the same norm under every hedge.
-    #[cfg(feature = "constraints")]
-    pub(crate) fn condensed(&self) -> Self {
-        let count = self.instruments.ncols();
-        let mut all = self.instruments.clone().insert_column(count, 0.0);
-        all.set_column(count, &self.target);
-        let triangle = all.qr().unpack_r();
-        Self {
-            instruments: triangle.columns(0, count).into(),
-            target: triangle.column(count).into(),
-        }
-    }
-
-    /// What is left of the target's exposure under a hedge.
-    pub(crate) fn net(&self, weights: &DVector<f64>) -> DVector<f64> {
-        &self.target - &self.instruments * weights
-    }
-}
+/// Far more than any market's bonds, so that a mistaken input fails at once.
+const MOST_INSTRUMENTS: usize = 100_000;
 
 /// What to hedge, with what, on which curve, and for how long.
 #[derive(Clone, Debug)]
@@ -105,7 +20,8 @@ pub struct HedgeProblem {
     curve: Curve,
     horizon: f64,
     pub(crate) constraints: Constraints,
-    pub(crate) priced_target: Priced,
+    pub(crate) book: Book,
+    pub(crate) bond_noise: Option<BondNoise>,
     pub(crate) priced: Vec<Priced>,
 }
 
@@ -113,9 +29,35 @@ impl HedgeProblem {
     /// Hedging `target` for a month, with a zero-coupon bond at each maturity of the curve.
     ///
     /// # Errors
-    /// If the target is worth zero, or a price overflows.
+    /// If every payment is zero, or a price overflows.
     pub fn new(target: CashFlows, curve: &Curve) -> Result<Self> {
-        let priced_target = Priced::new("the target", &target, curve)?;
+        let book = Book::new(Some(&target), &[], curve)?;
+        Self::of_book(target, book, curve)
+    }
+
+    /// The same for face amounts of bonds, negative if they are owed, and any other payments. Each
+    /// bond has its [price](Instrument::with_price) and its own noise, which an instrument of the
+    /// same name shares.
+    ///
+    /// # Errors
+    /// If there is nothing to hedge, an amount is not finite, or no shift of the curve gives a bond
+    /// its price.
+    pub fn of_holdings(
+        holdings: &[(Instrument, f64)],
+        payments: Option<&CashFlows>,
+        curve: &Curve,
+    ) -> Result<Self> {
+        check::finite("a face amount", holdings.iter().map(|(_, face)| face))?;
+        let book = Book::new(payments, holdings, curve)?;
+        let streams = holdings.iter().map(|(bond, face)| (*face, bond.cash_flows()));
+        Self::of_book(
+            CashFlows::portfolio(streams.chain(payments.map(|own| (1.0, own))))?,
+            book,
+            curve,
+        )
+    }
+
+    fn of_book(target: CashFlows, book: Book, curve: &Curve) -> Result<Self> {
         let (instruments, priced, constraints) = Default::default();
         Self {
             target,
@@ -123,7 +65,8 @@ impl HedgeProblem {
             instruments,
             curve: curve.clone(),
             horizon: 1.0 / 12.0,
-            priced_target,
+            book,
+            bond_noise: None,
             priced,
         }
         .with_instruments(Instrument::zeros(curve.maturities())?)
@@ -136,14 +79,15 @@ impl HedgeProblem {
     /// none of them.
     pub fn with_instruments(self, instruments: Vec<Instrument>) -> Result<Self> {
         check::at_least("instruments", instruments.len(), 1)?;
-        check::at_most("instruments", instruments.len(), limits::MATURITIES)?;
-        let price = |(index, Instrument { name, cash_flows }): (usize, &Instrument)| {
-            if instruments[..index].iter().any(|earlier| earlier.name == *name) {
-                return Err(Error::invalid_input(format!("the instrument {name} appears twice")));
-            }
-            Priced::new(name, cash_flows, &self.curve)
-        };
-        let priced = instruments.iter().enumerate().map(price).collect::<Result<_>>()?;
+        check::at_most("instruments", instruments.len(), MOST_INSTRUMENTS)?;
+        let mut names = HashSet::new();
+        if let Some(name) =
+            instruments.iter().map(Instrument::name).find(|&name| !names.insert(name))
+        {
+            return Err(Error::invalid_input(format!("the instrument {name} appears twice")));
+        }
+        let priced = instruments.iter().map(|bond| Priced::new(bond, &self.curve));
+        let priced = priced.collect::<Result<_>>()?;
         self.constraints.validate(&instruments)?;
         Ok(Self { instruments, priced, ..self })
     }
@@ -155,6 +99,46 @@ impl HedgeProblem {
     pub fn with_constraints(self, constraints: Constraints) -> Result<Self> {
         constraints.validate(&self.instruments)?;
         Ok(Self { constraints, ..self })
+    }
+
+    /// Sets the noise that each bond has of its own, for every strategy that measures risk. Without
+    /// it [`AutoHedging`](crate::AutoHedging) takes the default, and the others none.
+    #[must_use]
+    pub fn with_bond_noise(self, noise: BondNoise) -> Self {
+        Self { bond_noise: Some(noise), ..self }
+    }
+
+    /// The same problem with some of its instruments.
+    pub(crate) fn of_instruments(&self, kept: &[usize]) -> Self {
+        Self {
+            target: self.target.clone(),
+            instruments: kept.iter().map(|&index| self.instruments[index].clone()).collect(),
+            curve: self.curve.clone(),
+            horizon: self.horizon,
+            constraints: self.constraints.clone(),
+            book: Book { held: Vec::new(), priced: self.book.priced.clone(), ..self.book },
+            bond_noise: None,
+            priced: kept.iter().map(|&index| self.priced[index].clone()).collect(),
+        }
+    }
+
+    /// The sum of the weights of a hedge that is worth the target: one, unless its assets and
+    /// liabilities cancel.
+    pub fn total_weight(&self) -> f64 {
+        self.book.present_value / self.book.priced.value
+    }
+
+    /// The condition that the hedge is worth the target.
+    pub(crate) fn value_match(&self) -> Exposures {
+        Exposures {
+            instruments: DMatrix::repeat(1, self.priced.len(), 1.0),
+            target: DVector::repeat(1, self.total_weight()),
+        }
+    }
+
+    /// The place of each instrument, by its name.
+    pub(crate) fn places(&self) -> HashMap<&str, usize> {
+        self.instruments.iter().map(Instrument::name).zip(0..).collect()
     }
 
     pub(crate) fn check_weights(&self, weights: &[f64]) -> Result<()> {
@@ -185,14 +169,14 @@ impl HedgeProblem {
     }
 
     /// The present holdings, as shares of the target's value.
-    #[cfg(feature = "constraints")]
     pub(crate) fn held_weights(&self) -> Vec<f64> {
-        let weight = |(instrument, priced): (&Instrument, &Priced)| {
-            let held =
-                self.constraints.holdings.iter().filter(|(name, _)| *name == instrument.name);
-            held.map(|(_, face)| face * priced.value / self.priced_target.value).sum()
-        };
-        self.instruments.iter().zip(&self.priced).map(weight).collect()
+        let (places, mut weights) = (self.places(), vec![0.0; self.priced.len()]);
+        for (name, face) in &self.constraints.holdings {
+            if let Some(&place) = places.get(name.as_str()) {
+                weights[place] += face * self.priced[place].value / self.book.priced.value;
+            }
+        }
+        weights
     }
 
     /// Sets the years for which the hedge is held.
@@ -231,7 +215,7 @@ impl HedgeProblem {
         let columns = self.priced.iter().map(&measure).collect::<Result<Vec<_>>>()?;
         Ok(Exposures {
             instruments: DMatrix::from_columns(&columns),
-            target: measure(&self.priced_target)?,
+            target: measure(&self.book.priced)?,
         })
     }
 

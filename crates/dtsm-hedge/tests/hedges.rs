@@ -116,16 +116,8 @@ fn a_target_among_the_instruments_is_its_own_best_hedge() {
 
 #[test]
 fn bad_problems_name_their_cause() {
-    let worthless = CashFlows::new([
-        (1.0, 1.0),
-        (2.0, -curve().discount_factor(1.0).unwrap() / curve().discount_factor(2.0).unwrap()),
-    ]);
-    assert!(
-        HedgeProblem::new(worthless.unwrap(), &curve())
-            .unwrap_err()
-            .to_string()
-            .contains("worth zero")
-    );
+    let nothing = HedgeProblem::new(CashFlows::new([(1.0, 0.0)]).unwrap(), &curve());
+    assert!(nothing.unwrap_err().to_string().contains("worth zero"));
     let problem = HedgeProblem::new(CashFlows::new([(4.0, 1.0)]).unwrap(), &curve()).unwrap();
     let problem = problem.with_instruments(Instrument::zeros(&[2.0, 10.0]).unwrap()).unwrap();
     let error = Immunization::new(&risk(0.3, &[5e-4; 6])).solve(&problem).unwrap_err();
