@@ -142,13 +142,21 @@ const START: ModelOption = ModelOption::new(
 )
 .unsaved();
 
+const RESTARTS: ModelOption = ModelOption::new(
+    "restarts",
+    OptionKind::Count,
+    "How many drawn starts to climb from, after the usual ones [default: as the peaks suggest]",
+)
+.unsaved();
+
 impl ModelEstimator for MaximumLikelihood {
     const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
-    const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS, ACTUAL_DAYS, START];
+    const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS, ACTUAL_DAYS, START, RESTARTS];
     by_inherent_methods!(fit, |estimator, settings| {
         let steps = settings.is_on(ACTUAL_DAYS).then_some(TimeSteps::Actual);
         let is_diffuse = settings.word(START).map(|start| start == "diffuse");
         let estimator = is_diffuse.into_iter().fold(estimator, Self::diffuse_start);
+        let estimator = settings.count(RESTARTS).into_iter().fold(estimator, Self::restarts);
         steps.into_iter().fold(estimator, Self::time_steps)
     });
 }
