@@ -7,6 +7,7 @@ use dtsm_core::{Date, Panel, RateQuote, Result};
 use dtsm_curves::bootstrap;
 use dtsm_data::{Points, Quotes, Reader};
 use dtsm_estimate::YieldQuote;
+use dtsm_hedge::PriceHistory;
 
 pub use bonds::{BondConventions, PricedBond, PricedList, YieldOutlier};
 pub use securities::quoted_securities;
@@ -27,6 +28,18 @@ pub use securities::quoted_securities;
 /// As for [`Reader::quotes`] and [`zero_yields`].
 pub fn read_yields(path: impl AsRef<Path>) -> Result<Panel> {
     zero_yields(&Reader::new().quotes(&[path.into()])?)
+}
+
+/// Reads the prices at months' ends from a file of bonds on many dates, under the terms that its
+/// accrued interest shows. For options, use [`Reader::bond_list`] and then
+/// [`BondConventions::price_history`].
+///
+/// # Errors
+/// As for those two.
+pub fn read_prices(path: impl AsRef<Path>) -> Result<PriceHistory> {
+    let mut list = Reader::new().bond_list(path)?;
+    list.bonds.iter_mut().for_each(|row| row.date = row.date.or(list.date));
+    BondConventions::default().inferred(&list.bonds).price_history(&list.bonds)
 }
 
 /// The zero yields that reprice quotes of any kind, at the same dates and maturities.

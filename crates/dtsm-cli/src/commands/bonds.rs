@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::ops::RangeBounds;
 
 use dtsm::data::{BondList, BondOmission, BondReading, BondRow, LeftOutBond, Reader, Source};
-use dtsm::hedge::Instrument;
+use dtsm::hedge::{Instrument, PriceHistory};
 use dtsm::{BondConventions, Date, PricedBond, PricedList, Result};
 use dtsm_core::counted;
 
@@ -78,31 +78,31 @@ impl BondFlags {
         let mut list = self.read(&input.reader(), sources)?;
         list.bonds.retain(|row| row.date.is_none_or(|date| input.range().contains(&date)));
         let terms = self.terms(&list.bonds);
-        let PricedList { dates, left_out, outliers, .. } = terms.priced(&list.bonds)?;
-        note(format_args!(
-            "input: {} on {}, {terms}{}",
-            counted(dates.values().map(Vec::len).sum(), "bond price", "bond prices"),
-            counted(dates.len(), "date", "dates"),
-            readings(&list.readings)
-        ));
-        tell_of(list.left_out.iter().chain(&left_out));
-        if let Some(first) = outliers.first() {
-            warn(format_args!(
-                "the yield is far from its neighbours' for {}; on {} the first has {:.2}% against {:.2}%",
-                named(outliers.iter().map(|bond| &bond.name[..])),
-                first.date,
-                100.0 * first.own,
-                100.0 * first.neighbours
-            ));
+        let priced = terms.priced(&list.bonds)?;
+        describe("input", &list, &priced, terms);
+        Ok(priced.dates)
+    }
+
+    /// The prices of a file at months' ends, of its dates up to `last`.
+    #[allow(dead_code)]
+    pub(crate) fn price_history(
+        &self,
+        input: &Input,
+        source: Source,
+        last: Date,
+    ) -> Result<PriceHistory> {
+        let mut list = self.read(&input.side_reader(), &[source])?;
+        let first = list.bonds.iter().filter_map(|row| row.date).min();
+        if let Some(first) = first.filter(|&first| first > last) {
+            return Err(dtsm::Error::insufficient_data(format!(
+                "the prices begin on {first}, after the yields end"
+            )));
         }
-        let disputed = dates.values().flatten().filter(|bond| bond.disputed_accrued.is_some());
-        let names = named(disputed.map(|bond| &bond.name[..]));
-        if !names.is_empty() {
-            warn(format_args!(
-                "the file's accrued interest disagrees with ours for {names}; the difference is taken as an irregular next coupon"
-            ));
-        }
-        Ok(dates)
+        list.bonds.retain(|row| row.date.is_none_or(|date| date <= last));
+        let terms = self.terms(&list.bonds);
+        let (prices, priced) = terms.screened_history(&list.bonds)?;
+        describe("prices", &list, &priced, terms);
+        Ok(prices)
     }
 
     /// The bonds of a file as the instruments of a hedge on a date.
@@ -126,6 +126,34 @@ impl BondFlags {
         ));
         tell_of(list.left_out.iter().chain(&matured));
         terms.instruments(&bonds, today)
+    }
+}
+
+/// Says what was read, what was left out and what is suspect.
+fn describe(label: &str, list: &BondList, priced: &PricedList, terms: BondConventions) {
+    let PricedList { dates, left_out, outliers, .. } = priced;
+    note(format_args!(
+        "{label}: {} on {}, {terms}{}",
+        counted(dates.values().map(Vec::len).sum(), "bond price", "bond prices"),
+        counted(dates.len(), "date", "dates"),
+        readings(&list.readings)
+    ));
+    tell_of(list.left_out.iter().chain(left_out));
+    if let Some(first) = outliers.first() {
+        warn(format_args!(
+            "the yield is far from its neighbours' for {}; on {} the first has {:.2}% against {:.2}%",
+            named(outliers.iter().map(|bond| &bond.name[..])),
+            first.date,
+            100.0 * first.own,
+            100.0 * first.neighbours
+        ));
+    }
+    let disputed = dates.values().flatten().filter(|bond| bond.disputed_accrued.is_some());
+    let names = named(disputed.map(|bond| &bond.name[..]));
+    if !names.is_empty() {
+        warn(format_args!(
+            "the file's accrued interest disagrees with ours for {names}; the difference is taken as an irregular next coupon"
+        ));
     }
 }
 

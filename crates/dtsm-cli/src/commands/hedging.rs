@@ -5,7 +5,7 @@ mod constraints;
 use dtsm::Result;
 use dtsm::catalogue::NamedStrategy;
 use dtsm::data::parse_maturity;
-use dtsm::hedge::{self, Constraints, HedgeOptions, PaymentLoadings};
+use dtsm::hedge::{self, BondNoise, Constraints, HedgeOptions, PaymentLoadings};
 
 use crate::input::{choices, maybe};
 use crate::names::{self, CATALOGUE};
@@ -24,6 +24,10 @@ pub(super) struct Hedging {
     /// Where a model's loadings at each payment come from [default: interpolated]
     #[arg(long)]
     loadings: Option<Loadings>,
+    /// The noise in each bond's own yield, in basis points a month
+    /// [default: estimated from prices; without them, 1 for auto and 0 for the others]
+    #[arg(long, value_name = "BP", value_parser = bond_noise)]
+    bond_noise: Option<BondNoise>,
     #[command(flatten)]
     limits: ConstraintFlags,
     #[command(flatten)]
@@ -33,7 +37,17 @@ pub(super) struct Hedging {
 choices!(Objective for hedge::Objective { Match => Match, Variance => Variance, Mse => MeanSquaredError, Ingersoll => Ingersoll });
 choices!(Loadings for PaymentLoadings { Interpolated => Interpolated, Model => Model });
 
+fn bond_noise(text: &str) -> Result<BondNoise> {
+    BondNoise::monthly(crate::values::number(text)? / 1e4)
+}
+
 impl Hedging {
+    /// The noise that the flag sets.
+    #[allow(dead_code)]
+    pub(super) fn bond_noise(&self) -> Option<BondNoise> {
+        self.bond_noise.clone()
+    }
+
     pub(super) fn window(&self) -> f64 {
         self.window.unwrap_or(4.0)
     }

@@ -1,6 +1,7 @@
 //! From the rows of a list to bonds with payments and yields.
 
 mod conventions;
+mod history;
 mod outliers;
 mod priced;
 

@@ -15,6 +15,9 @@ pub(crate) struct ConstraintFlags {
     /// Cap the sum of the weights' magnitudes
     #[arg(long, value_name = "CAP", value_parser = values::number)]
     max_gross: Option<f64>,
+    /// Hold at most this many of the instruments
+    #[arg(long, value_name = "N")]
+    max_positions: Option<usize>,
     /// Charge this many basis points of the value traded, against the hedge's error
     #[arg(long, value_name = "BP", default_value_t = 0.0, value_parser = values::number)]
     turnover_cost: f64,
@@ -47,6 +50,7 @@ impl ConstraintFlags {
             Some(name) => all.bound(name, *lower, *upper),
             None => all.bound_each(*lower, *upper),
         });
+        let all = self.max_positions.into_iter().fold(all, Constraints::max_positions);
         self.max_gross.into_iter().fold(all, Constraints::max_gross_exposure)
     }
 }
