@@ -11,9 +11,10 @@ use std::sync::Arc;
 use dtsm_core::{CashFlows, Curve, Date, Error, Panel, ProgressCallback, Result, Sampling, check};
 
 use crate::constraints::Constraints;
-use crate::hedge::{Hedge, Position};
+use crate::hedge::Hedge;
 use crate::history::History;
 use crate::instrument::Instrument;
+use crate::position::Position;
 use crate::problem::HedgeProblem;
 use crate::strategy::Strategy;
 use report::Month;

@@ -3,22 +3,8 @@ use std::fmt;
 use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Error, Panel, Result, check};
 
+use crate::position::{BASIS_POINT, Position};
 use crate::problem::HedgeProblem;
-
-/// A holding in one instrument.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct Position {
-    /// The instrument's name.
-    pub name: String,
-    /// Its share of the target's present value.
-    pub weight: f64,
-    /// Its present value.
-    pub value: f64,
-    /// Its face amount.
-    pub face: f64,
-}
 
 /// A key-rate duration: the share of value lost for each unit rise in one yield of the curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -90,6 +76,11 @@ pub struct Hedge {
     pub predicted_error: Option<f64>,
     /// Reasons to look twice.
     pub warnings: Vec<HedgeWarning>,
+    /// The value of which weights, durations and the error are shares: the target's, or that of
+    /// one side if its assets and liabilities cancel.
+    pub base_value: f64,
+    /// The value that the target loses if every yield of the curve rises by a basis point.
+    pub dv01: f64,
 }
 
 impl Hedge {
@@ -103,13 +94,9 @@ impl Hedge {
         problem.check_weights(weights)?;
         problem.check_constraints(weights)?;
         let (present_value, base) = (problem.book.present_value, problem.book.priced.value);
-        let position = |(index, &weight): (usize, &f64)| {
-            let (name, value) = (problem.instruments()[index].name().to_owned(), weight * base);
-            Position { name, weight, value, face: value / problem.priced[index].value }
-        };
-        let positions: Vec<Position> = weights.iter().enumerate().map(position).collect();
         let grid = problem.curve().maturities();
         let durations = problem.key_rate_exposures(grid)?;
+        let positions = Position::all(problem, weights, &durations);
         let net = durations.net(&DVector::from_row_slice(weights));
         check::no_overflow(
             "a position",
@@ -123,6 +110,8 @@ impl Hedge {
             positions,
             exposures,
             predicted_error: None,
+            base_value: base,
+            dv01: base * durations.target.sum() * BASIS_POINT,
             warnings: Vec::from_iter(
                 problem.curve().looks_like_percent().then_some(HedgeWarning::LooksLikePercent),
             ),
@@ -164,51 +153,13 @@ impl Hedge {
         problem.check_constraints(&weights).map(|()| weights)
     }
 
+    /// The target's [`dv01`](Self::dv01) less the positions'.
+    pub fn net_dv01(&self) -> f64 {
+        self.dv01 - self.positions.iter().map(|position| position.dv01).sum::<f64>()
+    }
+
     /// The sum of the weights' magnitudes.
     pub fn gross_exposure(&self) -> f64 {
         self.positions.iter().map(|position| position.weight.abs()).sum()
-    }
-}
-
-impl fmt::Display for Hedge {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "present value {:.2}, gross exposure {:.3}",
-            self.present_value,
-            self.gross_exposure()
-        )?;
-        if let Some(error) = self.predicted_error {
-            write!(f, ", predicted error {:.2} bp", error * 1e4)?;
-        }
-        let width = self
-            .positions
-            .iter()
-            .map(|position| position.name.chars().count())
-            .fold(10, usize::max);
-        writeln!(
-            f,
-            "\n\n{:width$}  {:>9}  {:>18}  {:>18}",
-            "instrument", "weight", "value", "face"
-        )?;
-        let digits = if self.present_value.abs() < 1e3 { 4 } else { 2 };
-        for Position { name, weight, value, face } in &self.positions {
-            writeln!(f, "{name:width$}  {weight:>9.4}  {value:>18.digits$}  {face:>18.digits$}")?;
-        }
-        write!(f, "\nkey-rate duration     before      after")?;
-        for Exposure { maturity, before, after } in &self.exposures {
-            if before.abs().max(after.abs()) >= 5e-5 {
-                write!(
-                    f,
-                    "\n{:>17}  {before:>9.4}  {after:>9.4}",
-                    dtsm_core::maturity_label(*maturity)
-                )?;
-            }
-        }
-        // Every figure above is then wrong, so it cannot wait to be asked for.
-        if self.warnings.contains(&HedgeWarning::LooksLikePercent) {
-            write!(f, "\n\nwarning: {}", HedgeWarning::LooksLikePercent)?;
-        }
-        Ok(())
     }
 }

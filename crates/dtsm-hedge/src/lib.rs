@@ -28,10 +28,14 @@ mod immunization;
 mod instrument;
 mod least_squares;
 mod market;
+mod offer;
+mod position;
 mod priced;
 mod problem;
+mod scenarios;
 mod selection;
 mod strategy;
+mod ticket;
 
 pub use auto::AutoHedging;
 pub use backtest::{
@@ -46,10 +50,12 @@ pub use dtsm_core::{
     Step, TimeSteps, nalgebra,
 };
 pub use dtsm_stats::{Bandwidth, ConfidenceSet, DieboldMariano, Membership};
-pub use hedge::{Exposure, Hedge, HedgeWarning, Position};
+pub use hedge::{Exposure, Hedge, HedgeWarning};
 pub use history::History;
 pub use immunization::{HedgeOptions, Immunization, Objective, PaymentLoadings};
 pub use instrument::Instrument;
 pub use market::{MarketBond, PriceHistory};
+pub use position::Position;
 pub use problem::HedgeProblem;
+pub use scenarios::{Scenario, ScenarioLoss};
 pub use strategy::{ModelHedging, Strategy};

@@ -9,7 +9,7 @@ use dtsm_data::{Points, Quotes, Reader};
 use dtsm_estimate::YieldQuote;
 use dtsm_hedge::PriceHistory;
 
-pub use bonds::{BondConventions, PricedBond, PricedList, YieldOutlier};
+pub use bonds::{BondConventions, ListedBonds, PriceWarning, PricedBond, PricedList, YieldOutlier};
 pub use securities::quoted_securities;
 
 /// Reads a history of zero yields from a file, bootstrapping it if it holds par yields. For

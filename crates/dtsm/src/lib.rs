@@ -51,7 +51,7 @@ pub use files::{
     BondConventions, PricedBond, quoted_securities, read_yields, zero_points, zero_yields,
 };
 #[cfg(feature = "files")]
-pub use files::{PricedList, YieldOutlier, read_prices};
+pub use files::{ListedBonds, PriceWarning, PricedList, YieldOutlier, read_prices};
 pub use sample::simulated_sample;
 
 /// The names that most programs need. [`Strategy`](hedge::Strategy) brings only its methods, since

@@ -20,6 +20,7 @@ mod curves;
 mod fit;
 mod forecast;
 mod hedge;
+mod noise;
 mod units;
 
 pub use backtest::{BacktestRecord, ErrorsRecord, FailureRecord, StrategyRecord};
@@ -27,7 +28,8 @@ pub use consistency::{CheckRecord, FamilyRecord, ViolationRecord};
 pub use curves::{BondRecord, CurveRecord, CurvesRecord, PanelRecord};
 pub use fit::{FitRecord, NoArbitrageRecord, ParameterRecord, PeakRecord};
 pub use forecast::{EvaluationRecord, ForecastRecord, HorizonErrorsRecord, HorizonRecord};
-pub use hedge::{ExposureRecord, HedgeRecord, PositionRecord};
+pub use hedge::{ExposureRecord, HedgeRecord, PositionRecord, ScenarioRecord};
+pub use noise::{BondNoiseRecord, BondNoiseSource};
 
 #[cfg(feature = "report")]
 pub(crate) use units::basis_points;

@@ -13,8 +13,10 @@
 mod backtest;
 mod chart;
 mod fit;
+mod hedge;
 mod page;
 
 pub use backtest::backtest_page;
 pub use fit::fit_page;
+pub use hedge::hedge_page;
 pub use page::Origin;

@@ -1,11 +1,11 @@
 //! The flags about lists of bonds, and what is said on reading one.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::ops::RangeBounds;
 
 use dtsm::data::{BondList, BondOmission, BondReading, BondRow, LeftOutBond, Reader, Source};
-use dtsm::hedge::{Instrument, PriceHistory};
-use dtsm::{BondConventions, Date, PricedBond, PricedList, Result};
+use dtsm::hedge::PriceHistory;
+use dtsm::{BondConventions, Date, ListedBonds, Panel, PricedBond, PricedList, Result};
 use dtsm_core::counted;
 
 use crate::input::{Input, choices, maybe};
@@ -105,27 +105,60 @@ impl BondFlags {
         Ok(prices)
     }
 
-    /// The bonds of a file as the instruments of a hedge on a date.
-    pub(crate) fn instruments(
+    /// The last date that has both a price and yields, and the prices at months' ends up to it.
+    pub(crate) fn prices_with(
         &self,
         input: &Input,
         source: Source,
-        today: Date,
-    ) -> Result<Vec<Instrument>> {
+        yields: &Panel,
+    ) -> Result<(Date, PriceHistory)> {
         let mut list = self.read(&input.side_reader(), &[source])?;
-        // Accrued interest without a date is taken to be the hedge's.
-        list.bonds.iter_mut().for_each(|row| row.date = row.date.or(Some(today)));
+        let date_of = |row: &BondRow| row.date.or(self.settlement).or(row.settlement);
+        let priced = list.bonds.iter().filter(|row| row.price.is_some());
+        let dates: BTreeSet<Date> = priced.filter_map(date_of).collect();
+        let last = dates.iter().copied().rfind(|date| yields.dates().binary_search(date).is_ok());
+        if let (None, Some(first), Some(end)) = (last, dates.first(), dates.last()) {
+            return Err(dtsm::Error::insufficient_data(format!(
+                "no date has both prices ({first} to {end}) and yields ({} to {})",
+                yields.dates()[0],
+                yields.last_date()
+            )));
+        }
+        list.bonds.retain(|row| date_of(row).zip(last).is_none_or(|(date, last)| date <= last));
         let terms = self.terms(&list.bonds);
-        let (bonds, matured) = BondConventions::outstanding(&list.bonds, today);
+        let (prices, priced) = terms.screened_history(&list.bonds)?;
+        describe("prices", &list, &priced, terms);
+        Ok((last.unwrap_or(yields.last_date()), prices))
+    }
+
+    /// The bonds of a file on the last date of some yields, and every row that is left out.
+    pub(crate) fn listed(
+        &self,
+        label: &str,
+        input: &Input,
+        source: Source,
+        yields: &Panel,
+    ) -> Result<ListedBonds> {
+        let (mut list, today) = (self.read(&input.side_reader(), &[source])?, yields.last_date());
+        // A price or accrued interest without a date is taken to be the hedge's.
+        for row in &mut list.bonds {
+            row.date = row.date.or(Some(today));
+        }
+        let terms = self.terms(&list.bonds);
+        let mut listed = terms.listed(&list.bonds, today, &yields.last_curve())?;
         let percent = |bond: &BondRow| format!("{}%", (1e8 * bond.coupon).round() / 1e6);
+        let has_prices = listed.bonds.iter().any(|bond| bond.0.price().is_some());
         note(format_args!(
-            "instruments: {}, with coupons such as {}; {}",
-            counted(bonds.len(), "bond", "bonds"),
-            bonds.iter().take(8).map(percent).collect::<Vec<_>>().join(", "),
-            terms.settlement(today)
+            "{label}: {}{}, with coupons such as {}; {}{}",
+            counted(listed.bonds.len(), "bond", "bonds"),
+            listed.chosen_date.map_or(String::new(), |date| format!(" of {date}")),
+            list.bonds.iter().take(8).map(percent).collect::<Vec<_>>().join(", "),
+            if has_prices { terms } else { terms.settlement(today) },
+            readings(&list.readings)
         ));
-        tell_of(list.left_out.iter().chain(&matured));
-        terms.instruments(&bonds, today)
+        listed.left_out.splice(..0, list.left_out);
+        tell_of(listed.left_out.iter());
+        Ok(listed)
     }
 }
 

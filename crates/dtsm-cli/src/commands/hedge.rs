@@ -1,40 +1,46 @@
-use std::path::{Path, PathBuf};
+mod book;
+mod market;
 
+use std::path::PathBuf;
+
+use dtsm::Result;
 use dtsm::catalogue::NamedStrategy;
-use dtsm::data::parse_maturities;
-use dtsm::hedge::{HedgeProblem, History, Instrument, Strategy};
-use dtsm::record::HedgeRecord;
-use dtsm::{Date, Panel, Result};
+use dtsm::hedge::{History, Strategy};
+use dtsm::record::{BondNoiseRecord, HedgeRecord};
+use dtsm::report::{Origin, hedge_page};
 
 use super::bonds::BondFlags;
 use super::hedging::Hedging;
-use crate::input::{Input, source};
+use crate::destination::{self, Kind};
+use crate::input::Input;
 use crate::loaded::Loaded;
 use crate::output::{Output, labelled, warn, warn_of};
-use crate::values::Fixed;
-use crate::{Global, names, values};
+use crate::{Global, names};
+use book::BookFlags;
+use market::Market;
 
 /// Hedge cash flows on the last date
 #[derive(Debug, clap::Args)]
 #[command(
-    after_help = "Examples:\n  dtsm hedge FRB_H15.csv --cash-flows pensions.csv --instruments 2y,5y,10y,30y\n  dtsm hedge FRB_H15.csv --cash-flows pensions.csv --instruments bonds.csv --long-only"
+    after_help = "Examples:\n  dtsm hedge FRB_H15.csv --cash-flows pensions.csv --instruments 2y,5y,10y,30y\n  dtsm hedge FRB_H15.csv --cash-flows pensions.csv --instruments bonds.csv --long-only\n  dtsm hedge FRB_H15.csv --cash-flows pensions.csv --less assets.csv --prices prices.csv --instruments all --max-positions 5 --csv"
 )]
 pub(crate) struct Arguments {
-    /// The payments to hedge: a file of maturity,amount or date,amount
-    #[arg(long, value_name = "FILE")]
-    cash_flows: PathBuf,
+    #[command(flatten)]
+    book: BookFlags,
     #[arg(long, default_value = "auto", value_parser = names::strategy, help = format!("{} or a model", names::listed(names::rules())))]
     strategy: String,
     /// Hedge with a saved model, in place of a strategy
     #[arg(long, value_name = "FILE", conflicts_with_all = ["strategy", crate::specification::GROUP])]
     load: Option<PathBuf>,
-    /// Zero-coupon maturities, such as 2y,10y, or a file of name,coupon,maturity
-    /// [default: every maturity]
-    #[arg(long, value_name = "LIST|FILE")]
-    instruments: Option<String>,
-    /// The face amounts held now, from which --turnover-cost is charged
-    #[arg(long, value_name = "NAME=FACE", value_delimiter = ',', value_parser = values::fixed, requires = "turnover_cost")]
-    holdings: Vec<Fixed>,
+    /// A history of bond prices, which gives the instruments and their noise
+    #[arg(long, value_name = "FILE")]
+    prices: Option<PathBuf>,
+    /// Print the positions and trades as CSV
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// Write a page of the exposures, and the losses under moves of the curve
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     hedging: Hedging,
     #[command(flatten)]
@@ -44,36 +50,23 @@ pub(crate) struct Arguments {
 }
 
 impl Arguments {
-    fn instruments(&self, history: &History, date: Date) -> Result<Vec<Instrument>> {
-        let Some(text) = &self.instruments else {
-            return Instrument::zeros(history.sample().maturities());
-        };
-        let path = Path::new(text);
-        match parse_maturities(text) {
-            Ok(maturities) if !path.is_file() => Instrument::zeros(&maturities),
-            Err(error) if text.contains(',') && !path.is_file() => Err(error),
-            _ => self.bonds.instruments(&self.input, source(path)?, date),
-        }
-    }
-
-    fn problem(&self, panel: &Panel, history: &History) -> Result<HedgeProblem> {
-        let target = self.input.cash_flows(&self.cash_flows, Some(panel.last_date()))?;
-        let constraints = self
-            .holdings
-            .iter()
-            .fold(self.hedging.constraints(), |all, held| all.holding(&held.name, held.value));
-        HedgeProblem::new(target, &panel.last_curve())?
-            .with_instruments(self.instruments(history, panel.last_date())?)?
-            .with_constraints(constraints)
-    }
-
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
         let Self { hedging, input, .. } = &self;
+        let files = self.book.files();
+        let read = input.files.iter().chain(&files).chain(&self.load).chain(&self.prices);
+        destination::check(&[(Kind::Report, &self.report)], read)?;
         let loaded = self.load.as_ref().map(|path| Loaded::new(path, input)).transpose()?;
         let panel =
             loaded.as_ref().map_or_else(|| input.observed(), |loaded| Ok(loaded.panel.clone()))?;
-        let history = History::window(&panel, hedging.window(), input.sampling())?;
-        let problem = self.problem(&panel, &history)?;
+        let mut market = Market::new(input, &self.bonds, panel, self.prices.as_deref())?;
+        let history = History::window(&market.panel, hedging.window(), input.sampling())?;
+        let (noise, source) = market.noise(hedging.bond_noise())?;
+        let stated = BondNoiseRecord::new(&noise, source)?;
+        let maturities = history.sample().maturities();
+        let problem = self
+            .book
+            .problem(&mut market, maturities, hedging.constraints())?
+            .with_bond_noise(noise);
         let strategy = match &loaded {
             Some(loaded) => NamedStrategy::of_fit(loaded.fit.clone(), hedging.options()),
             None => hedging.strategies(&[&self.strategy])?.remove(0),
@@ -83,17 +76,38 @@ impl Arguments {
             warn("--window has no effect, since a loaded model is not estimated again");
         }
         loaded.iter().for_each(|loaded| warn_of(loaded.fit.summary()));
-        hedge.warnings.iter().for_each(warn);
-        if hedge.present_value < 0.0 {
+        let (name, date) = (strategy.name(), market.date());
+        let scenarios = hedge.scenarios(&problem, &market.panel)?;
+        let mut record = HedgeRecord::new(&hedge, name, date).with_scenarios(&scenarios);
+        record.simulated = loaded.map_or(input.is_simulated(), |loaded| loaded.is_simulated);
+        record.bond_noise = Some(stated.clone());
+        record.warnings.append(&mut market.warnings);
+        if self.book.takes_all() {
+            record.positions = record.active_positions().cloned().collect();
+        }
+        record.warnings.iter().for_each(warn);
+        if hedge.base_value < 0.0 {
             warn(
                 "the payments are worth less than nothing, so a positive weight is a short position; to see what to buy against a liability, give it as positive amounts",
             );
         }
-        let (name, date) = (strategy.name(), panel.last_date());
-        let mut record = HedgeRecord::new(&hedge, name, date);
-        record.simulated = loaded.map_or(input.is_simulated(), |loaded| loaded.is_simulated);
+        if let Some(path) = &self.report {
+            let origin = self.origin(record.simulated);
+            destination::write(Kind::Report, path, &hedge_page(&record, &origin)?)?;
+        }
+        if self.csv {
+            return record.csv().map(Output);
+        }
         global.output(&record, || {
-            labelled(record.simulated, format_args!("{name} hedge on {date}: {hedge}"))
+            let text = format!("{name} hedge on {date}: {hedge}\n\nbond noise: {stated}");
+            labelled(record.simulated, text)
         })
+    }
+
+    /// The files behind the yields and the prices.
+    fn origin(&self, is_simulated: bool) -> Origin {
+        let files = self.input.files.iter().chain(&self.load).chain(&self.prices);
+        let names = files.filter_map(|path| Some(path.file_name()?.to_string_lossy()));
+        if is_simulated { Origin::simulated() } else { Origin::named(names) }
     }
 }

@@ -25,7 +25,7 @@ pub(super) struct Hedging {
     #[arg(long)]
     loadings: Option<Loadings>,
     /// The noise in each bond's own yield, in basis points a month
-    /// [default: estimated from prices; without them, 1 for auto and 0 for the others]
+    /// [default: estimated from prices; without them 1, but in a backtest 0 for all but auto]
     #[arg(long, value_name = "BP", value_parser = bond_noise)]
     bond_noise: Option<BondNoise>,
     #[command(flatten)]
@@ -43,7 +43,6 @@ fn bond_noise(text: &str) -> Result<BondNoise> {
 
 impl Hedging {
     /// The noise that the flag sets.
-    #[allow(dead_code)]
     pub(super) fn bond_noise(&self) -> Option<BondNoise> {
         self.bond_noise.clone()
     }

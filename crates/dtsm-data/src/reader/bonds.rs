@@ -61,6 +61,12 @@ impl Reader {
         self.only_table(&source.into(), |grid| self.bonds_in(grid))
     }
 
+    /// Whether a file has the columns of a list of bonds, be its rows readable or not.
+    pub fn lists_bonds(&self, source: impl Into<Source>) -> bool {
+        let header = |grid: &mut Grid| first_bond(grid).ok_or_else(|| Error::invalid_input(""));
+        self.tables(&source.into(), header).is_ok()
+    }
+
     fn bonds_in(&self, grid: &Grid) -> Result<BondList> {
         let lacking = || Error::invalid_input("no header names a coupon and a maturity");
         let header = Header::find(grid).ok_or_else(lacking)?;

@@ -2,8 +2,10 @@
 
 mod conventions;
 mod history;
+mod listed;
 mod outliers;
 mod priced;
 
 pub use conventions::BondConventions;
+pub use listed::{ListedBonds, PriceWarning};
 pub use priced::{PricedBond, PricedList, YieldOutlier};

@@ -26,7 +26,10 @@ impl Origin {
 }
 
 pub(super) fn number(value: Option<f64>, digits: usize) -> String {
-    value.map_or("–".to_owned(), |value| format!("{value:.digits$}"))
+    value.map_or("–".to_owned(), |value| {
+        let is_zero = value.abs() < 0.5 / 10_f64.powi(digits as i32);
+        format!("{:.digits$}", if is_zero { 0.0 } else { value })
+    })
 }
 
 pub(super) struct Page {

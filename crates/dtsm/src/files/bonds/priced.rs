@@ -56,7 +56,7 @@ pub struct YieldOutlier {
 }
 
 impl BondConventions {
-    fn price(&self, row: &BondRow, price: Price) -> Result<(Date, PricedBond)> {
+    pub(super) fn price(&self, row: &BondRow, price: Price) -> Result<(Date, PricedBond)> {
         let (bond, settlement) = self.bond(row)?;
         let (accrued, cash_flows) = (bond.accrued(settlement)?, bond.cash_flows(settlement)?);
         let disputed_accrued = row.accrued.filter(|theirs| (theirs - accrued).abs() >= ROUNDING);
