@@ -4,6 +4,7 @@ mod completions;
 mod consistency;
 mod curve;
 mod data;
+mod extension;
 mod fit;
 mod forecast;
 mod hedge;

@@ -3,7 +3,7 @@ use std::sync::Arc;
 use nalgebra::{DMatrix, DVector};
 
 use crate::curve::interpolation_matrix;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gaussian::Gaussian;
 use crate::panel::Panel;
 
@@ -82,6 +82,15 @@ pub trait FactorRisk: Send + Sync {
         Ok(interpolation_matrix(self.maturities(), maturities)? * loadings)
     }
 
+    /// The model's own yields on its last date, at any maturities. The default has none.
+    ///
+    /// # Errors
+    /// If the model has no formula for them, or a maturity is negative or not finite.
+    fn last_yields(&self, maturities: &[f64]) -> Result<DVector<f64>> {
+        let _ = maturities;
+        Err(Error::invalid_input("the model gives no yields beyond its own maturities"))
+    }
+
     /// Whether the search behind the estimate converged.
     fn converged(&self) -> bool {
         true
@@ -125,6 +134,10 @@ macro_rules! through_pointers {
 
             fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
                 T::loadings_at(self, maturities)
+            }
+
+            fn last_yields(&self, maturities: &[f64]) -> Result<DVector<f64>> {
+                T::last_yields(self, maturities)
             }
 
             fn converged(&self) -> bool {

@@ -42,7 +42,8 @@ const SPANNED: f64 = 1e-9;
 ///
 /// The model is a sum of Hull-White shocks of every speed. It holds that yields move smoothly
 /// across maturities, and it is scaled to the error that the sample leaves, so it acts only where
-/// the sample says little. A history that is too short gives the key-rate hedge, with a warning.
+/// the sample says little. A history that is too short gives, with a warning, the hedge nearest to
+/// the key-rate one that matches both value and duration.
 ///
 /// ```
 /// use dtsm_core::{CashFlows, Date, Panel, Sampling};
@@ -74,7 +75,8 @@ impl Strategy for AutoHedging {
         // More instruments than yields give no more to estimate.
         let unknowns = count.min(panel.maturities().len() + 1);
         if changes < LEAST_CHANGES * unknowns {
-            let mut hedge = KeyRateMatching.hedge(history, problem)?;
+            let noise = problem.bond_noise.clone().unwrap_or_default();
+            let mut hedge = KeyRateMatching.immunized(history, problem, &noise)?;
             hedge.warnings.push(HedgeWarning::ShortHistory);
             return Ok(hedge.warning_of_units(panel));
         }

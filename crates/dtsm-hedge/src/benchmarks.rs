@@ -3,13 +3,18 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, ErrorKind, Panel, Result, SlopeAdjustedChanges, check};
 
+use crate::bond_noise::BondNoise;
 use crate::bond_risk::BondRisk;
+use crate::choice::typical_moves;
 use crate::exposures::Exposures;
-use crate::hedge::Hedge;
+use crate::hedge::{Hedge, HedgeWarning};
 use crate::history::History;
-use crate::least_squares::{self, Solution, nothing};
+use crate::key_rate;
 use crate::problem::HedgeProblem;
 use crate::strategy::Strategy;
+
+/// A duration that is open by less than this share of the target's is not worth a warning.
+const OPEN_DURATION: f64 = 0.01;
 
 /// Classical immunization: match duration and value with the two instruments around the target's
 /// duration, or the nearest two if it lies beyond them all.
@@ -38,8 +43,7 @@ impl DurationMatching {
         let total = problem.total_weight();
         weights[long] = (target - total * duration(short)) / (duration(long) - duration(short));
         weights[short] = total - weights[long];
-        let kept = problem.key_rate_exposures(&[0.0])?.stacked(&problem.value_match());
-        Hedge::nearest_keeping(problem, &weights, &kept)
+        Hedge::nearest_keeping(problem, &weights, &problem.duration_match()?)
     }
 }
 
@@ -50,7 +54,8 @@ impl Strategy for DurationMatching {
 }
 
 /// Shares each payment's exposure linearly between the instruments that mature around it, and
-/// puts the remaining value in the shortest.
+/// puts the remaining value in the shortest. That value brings duration of its own, so the hedge
+/// [warns](HedgeWarning::DurationOpen) when it is not immune to a parallel move.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct KeyRateMatching;
 
@@ -60,17 +65,34 @@ impl KeyRateMatching {
     /// # Errors
     /// If an exposure overflows, or the constraints cannot be met.
     pub fn solve(self, problem: &HedgeProblem) -> Result<Hedge> {
-        let ends: Vec<f64> =
-            problem.instruments().iter().map(|bond| bond.cash_flows().maturity()).collect();
-        let mut grid = ends.clone();
-        grid.sort_by(f64::total_cmp);
-        grid.dedup();
-        let Solution { mut weights, independence } =
-            least_squares::solve(&problem.key_rate_exposures(&grid)?, &nothing(ends.len()))?;
-        let shortest = DVector::from(ends).imin();
-        weights[shortest] = 0.0;
-        weights[shortest] = problem.total_weight() - weights.sum();
-        Ok(Hedge::nearest(problem, weights.as_slice())?.warning_of(independence))
+        let mut hedge = Hedge::nearest(problem, key_rate::weights(problem)?.as_slice())?;
+        let open: f64 = hedge.exposures.iter().map(|exposure| exposure.after).sum();
+        let whole: f64 = problem.book.priced.parallel_durations().map(|part| part.1.abs()).sum();
+        hedge
+            .warnings
+            .extend((open.abs() > OPEN_DURATION * whole).then_some(HedgeWarning::DurationOpen));
+        Ok(hedge)
+    }
+
+    /// The hedge nearest to this rule's that matches duration too, or else this rule's own.
+    pub(crate) fn immunized(
+        self,
+        history: &History,
+        problem: &HedgeProblem,
+        noise: &BondNoise,
+    ) -> Result<Hedge> {
+        let (weights, matched) = (key_rate::weights(problem)?, problem.duration_match()?);
+        let hedge = if matched.net(&weights).amax() <= 1e-12 * matched.target.amax() {
+            Hedge::nearest_keeping(problem, &weights, &matched)
+        } else {
+            // The bonds' own noise settles what the curve's few yields cannot.
+            let distance = BondRisk::new(problem, noise)?.whole().with(&typical_moves(problem)?);
+            Hedge::minimising(problem, &distance.tracking(&weights), &matched)
+        };
+        match hedge {
+            Err(error) if error.kind() == ErrorKind::Infeasible => self.hedge(history, problem),
+            hedge => Ok(with_sample_prediction(hedge?, history, problem)),
+        }
     }
 }
 

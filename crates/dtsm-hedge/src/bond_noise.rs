@@ -9,6 +9,7 @@ use std::collections::HashMap;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Curve, Date, Error, Panel, Result, check, interpolation_matrix};
 
+use crate::extension::ExtendedCurve;
 use crate::market::PriceHistory;
 use crate::priced::Priced;
 
@@ -131,11 +132,12 @@ struct Spreads<'a> {
 
 impl<'a> Spreads<'a> {
     fn new(prices: &'a PriceHistory, date: Date, curve: Curve) -> Result<Self> {
+        let flat = ExtendedCurve::flat(&curve);
         let mut bonds = Vec::new();
         for bond in prices.on(date).iter().map(|bond| &bond.instrument) {
             let maturity = bond.cash_flows().maturity();
             if maturity > SHORTEST {
-                let priced = Priced::new(bond, &curve).map_err(|error| error.context(date))?;
+                let priced = Priced::new(bond, &flat).map_err(|error| error.context(date))?;
                 bonds.extend(priced.spread.map(|spread| (bond.name(), maturity, spread)));
             }
         }

@@ -35,9 +35,7 @@ impl Hedge {
         if problem.allows(weights) {
             return Self::from_weights(problem, weights.as_slice());
         }
-        let durations = problem.key_rate_exposures(problem.curve().maturities())?;
-        let distance =
-            durations.tracking(weights).scaled(TYPICAL_VOLATILITY * problem.horizon().sqrt());
+        let distance = typical_moves(problem)?.tracking(weights);
         Self::from_weights(
             problem,
             constrained(problem, &distance.into(), &kept.tracking(weights))?.as_slice(),
@@ -65,6 +63,12 @@ impl Hedge {
         }
         self
     }
+}
+
+/// The returns over the horizon if each yield moves alone, by a typical amount.
+pub(crate) fn typical_moves(problem: &HedgeProblem) -> Result<Exposures> {
+    let durations = problem.key_rate_exposures(problem.curve().maturities())?;
+    Ok(durations.scaled(TYPICAL_VOLATILITY * problem.horizon().sqrt()))
 }
 
 /// The weights with the least risk, where some constraint is known to bind.

@@ -12,6 +12,12 @@ use crate::problem::HedgeProblem;
 /// An interior-point method stops about this far short of a bound.
 const SHORT_OF_BOUND: f64 = 1e-7;
 
+/// Limits that must be widened by more than this cannot be met. It is a hundred times the
+/// solver's tolerance.
+const EDGE: f64 = 1e-9;
+/// A hedge is known to exist, but the solver's answer is not one if it misses by more than this.
+const MOST_MISSED: f64 = 1e-5;
+
 /// The weights that leave none of the `matched` exposures and obey the problem's constraints, with
 /// the least norm of the `minimised` ones plus the cost of trading.
 pub(crate) fn solve(
@@ -22,17 +28,35 @@ pub(crate) fn solve(
     let minimised = Risk { common: minimised.common.condensed(), ..minimised.clone() };
     let program = Program { problem, minimised, matched };
     let mut limits: Vec<&Limit> = problem.constraints.limits.iter().collect();
-    if let Some(weights) = program.solve(&limits)? {
-        // The solver's tolerances are relative to the largest number that it was given.
-        return match matched.net(&weights).amax() <= 1e-5 * matched.target.amax().max(1.0) {
-            true => Ok(weights),
-            false => Err(Error::numerical("the constraints differ too much in size to be solved")),
+    let within = |weights: &DVector<f64>, slack: f64| {
+        matched.net(weights).amax() <= slack * matched.target.amax().max(1.0)
+            && problem
+                .constraints
+                .broken_by(problem.instruments(), weights.as_slice(), slack)
+                .is_none()
+    };
+    let found = program.solve(&limits, 0.0);
+    if let Ok(Some(weights)) = &found
+        && within(weights, EDGE)
+    {
+        return Ok(weights.clone());
+    }
+    // At the edge of what is possible the solver may stall, or call a near miss solved.
+    if program.is_possible(&limits).unwrap_or(!matches!(found, Ok(None))) {
+        let sound = |weights: &DVector<f64>| within(weights, MOST_MISSED);
+        let weights = match found.ok().flatten().filter(sound) {
+            None => program.solve(&limits, 10.0 * EDGE)?.filter(sound),
+            weights => weights,
         };
+        // The solver's tolerances are relative to the largest number that it was given.
+        return weights.ok_or_else(|| {
+            Error::numerical("the constraints differ too much in size to be solved")
+        });
     }
     // A limit is to blame if the others cannot do without it.
     for index in (0..limits.len()).rev() {
         let limit = limits.remove(index);
-        if program.solve(&limits)?.is_some() {
+        if program.is_possible(&limits).unwrap_or(true) {
             limits.insert(index, limit);
         }
     }
@@ -90,37 +114,59 @@ impl Rows {
 }
 
 impl Program<'_> {
-    /// The best weights, unless none obey these limits. The variables are the weights, the error,
-    /// and as needed the weights' magnitudes and the trades'.
-    fn solve(&self, limits: &[&Limit]) -> Result<Option<DVector<f64>>> {
+    fn ranges(&self, limits: &[&Limit]) -> Vec<(f64, f64)> {
+        self.problem.instruments().iter().map(|bond| Limit::range_under(limits, bond)).collect()
+    }
+
+    /// The rows of the match and of the limits, each widened by `room` and by `give` times the
+    /// variable after the weights; and the number of variables in them.
+    fn conditions(&self, limits: &[&Limit], room: f64, give: f64) -> (Rows, usize) {
+        let (count, mut rows) = (self.problem.priced.len(), Rows::default());
+        let widening = (give != 0.0).then_some((count, -give));
+        rows.push_net(self.matched);
+        for (weight, (lower, upper)) in self.ranges(limits).into_iter().enumerate() {
+            for (end, sign) in
+                [(lower, -1.0), (upper, 1.0)].into_iter().filter(|(end, _)| end.is_finite())
+            {
+                rows.push(sign * end + room, [(weight, sign)].into_iter().chain(widening));
+            }
+        }
+        let cap = limits.iter().map(|limit| limit.cap()).fold(f64::INFINITY, f64::min);
+        if cap.is_infinite() {
+            return (rows, count + 1);
+        }
+        rows.push_distances(count + 1, &vec![0.0; count]);
+        rows.push(cap + room, (0..count).map(|index| (count + 1 + index, 1.0)).chain(widening));
+        (rows, 2 * count + 1)
+    }
+
+    /// Whether any weights obey these limits. It finds the least widening that lets some do so,
+    /// a linear program that has an interior however tight they are.
+    fn is_possible(&self, limits: &[&Limit]) -> Result<bool> {
+        let (count, matches) = (self.problem.priced.len(), self.matched.target.len());
+        let (mut rows, variables) = self.conditions(limits, 0.0, 1.0);
+        rows.push(0.0, [(count, -1.0)]);
+        let objective: Vec<f64> = (0..variables).map(|index| f64::from(index == count)).collect();
+        let cones = [
+            SupportedConeT::ZeroConeT(matches),
+            SupportedConeT::NonnegativeConeT(rows.constants.len() - matches),
+        ];
+        Ok(minimise(&objective, rows, &cones)?.is_some_and(|solution| solution[count] <= EDGE))
+    }
+
+    /// The best weights, unless none obey these limits with this much `room`. The variables are the
+    /// weights, the error, and as needed the weights' magnitudes and the trades'.
+    fn solve(&self, limits: &[&Limit], room: f64) -> Result<Option<DVector<f64>>> {
         let (count, cost) = (self.problem.priced.len(), self.problem.constraints.cost);
-        let range = |instrument| Limit::range_under(limits, instrument);
-        let ranges: Vec<(f64, f64)> = self.problem.instruments().iter().map(range).collect();
-        let (cap, held) = (
-            limits.iter().map(|limit| limit.cap()).fold(f64::INFINITY, f64::min),
-            self.problem.held_weights(),
-        );
+        let (ranges, held) = (self.ranges(limits), self.problem.held_weights());
         check::no_overflow("a holding", &held)?;
         let Risk { common, own, centre } = &self.minimised;
         let sizes = [common.instruments.amax(), common.target.amax(), own.amax(), cost];
         let unit = sizes.into_iter().fold(1e-100, f64::max);
         let noisy: Vec<usize> = (0..count).filter(|&index| own[index] > 0.0).collect();
-        let (mut rows, mut objective) = (Rows::default(), vec![0.0; count]);
-        objective.push(1.0);
-
-        rows.push_net(self.matched);
-        for (weight, &(lower, upper)) in ranges.iter().enumerate() {
-            for (end, sign) in
-                [(lower, -1.0), (upper, 1.0)].into_iter().filter(|(end, _)| end.is_finite())
-            {
-                rows.push(sign * end, [(weight, sign)]);
-            }
-        }
-        if cap.is_finite() {
-            rows.push_distances(objective.len(), &vec![0.0; count]);
-            rows.push(cap, (0..count).map(|index| (objective.len() + index, 1.0)));
-            objective.extend(vec![0.0; count]);
-        }
+        let (mut rows, variables) = self.conditions(limits, room, 0.0);
+        let mut objective: Vec<f64> =
+            (0..variables).map(|index| f64::from(index == count)).collect();
         if cost > 0.0 {
             rows.push_distances(objective.len(), &held);
             objective.extend(vec![cost / unit; count]);

@@ -3,8 +3,12 @@ use std::fmt;
 use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Error, Panel, Result, check};
 
+use crate::extension::{ExtendedCurve, Extension};
 use crate::position::{BASIS_POINT, Position};
 use crate::problem::HedgeProblem;
+
+/// No market's yields beyond ten years spread this far.
+const WILD_EXTENSION: f64 = 0.03;
 
 /// A key-rate duration: the share of value lost for each unit rise in one yield of the curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,7 +32,8 @@ pub enum HedgeWarning {
     NotConverged,
     /// The instruments can hardly be told apart, so the positions are large or unstable.
     NearlySingular,
-    /// The history is too short to estimate from, so the hedge is the key-rate one.
+    /// The history is too short to estimate from, so the hedge is the nearest to the key-rate one
+    /// that matches duration, if any does.
     ShortHistory,
     /// A payment falls after the curve's longest maturity, beyond which yields are taken as flat.
     BeyondCurve,
@@ -40,24 +45,55 @@ pub enum HedgeWarning {
     /// Weekends or holidays [repeat the curve before them](Panel::without_filled_days), and were
     /// left out of the history.
     FilledDays,
+    /// A payment falls after the curve's longest maturity, and is priced at a flat forward rate.
+    BeyondCurveAtFlatForward,
+    /// A payment falls after the curve's longest maturity, and is priced by the model.
+    BeyondCurveByModel,
+    /// A payment falls after the curve's longest maturity, and is priced by Smith-Wilson.
+    BeyondCurveBySmithWilson,
+    /// The extension takes the yield of the last payment over three points from the curve's last.
+    WildExtension,
+    /// The hedge's duration is not the target's.
+    DurationOpen,
 }
 
 impl fmt::Display for HedgeWarning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::ShortHistory => {
-                "the history is too short to estimate from, so this is the key-rate hedge"
+                "the history is too short to estimate from, so this is the key-rate hedge, with duration matched if it can be"
             }
             Self::BeyondCurve => "payments fall after the longest yield of the date, and are priced as if the curve were flat from there",
 Self::BeyondModel => "payments fall after the longest yield that the model saw, so their risk is extrapolated",
             Self::LooksLikePercent => "the yields look like percent, and were taken as decimals: divide them by 100",
             Self::FilledDays => "weekends or holidays repeat the curve before them, and were left out of the history",
+            Self::BeyondCurveAtFlatForward => "payments fall after the longest yield of the date, and are priced as if its last forward rate held from there",
+            Self::BeyondCurveByModel => "payments fall after the longest yield of the date, and are priced by the model's own curve from there",
+            Self::BeyondCurveBySmithWilson => "payments fall after the longest yield of the date, and are priced by a Smith-Wilson curve to the ultimate forward rate",
+            Self::WildExtension => "the extended curve strays over 3 percentage points from the longest yield, so the value and risk of the last payments are doubtful",
+            Self::DurationOpen => "the hedge leaves duration open, so it is not immune to a parallel move of the curve",
             Self::NotConverged => "the model's estimate did not converge",
             Self::NearlySingular => {
                 "the hedge is nearly singular: its positions are large or unstable"
             }
         })
     }
+}
+
+/// What to say if the target or the hedge pays after the curve's longest maturity.
+fn warnings_of_extension(problem: &HedgeProblem, weights: &[f64]) -> Result<Vec<HedgeWarning>> {
+    let (curve, last) = (&problem.curve, problem.last_payment(weights));
+    if last <= 1.01 * curve.last_maturity() {
+        return Ok(Vec::new());
+    }
+    let beyond = match curve.extension {
+        Extension::FlatYield => HedgeWarning::BeyondCurve,
+        Extension::FlatForward => HedgeWarning::BeyondCurveAtFlatForward,
+        Extension::Model => HedgeWarning::BeyondCurveByModel,
+        Extension::SmithWilson { .. } => HedgeWarning::BeyondCurveBySmithWilson,
+    };
+    let is_wild = (curve.yield_at(last)? - curve.data.yield_at(last)?).abs() > WILD_EXTENSION;
+    Ok([beyond].into_iter().chain(is_wild.then_some(HedgeWarning::WildExtension)).collect())
 }
 
 /// A portfolio that tracks a target's return. It prints as a table.
@@ -74,6 +110,11 @@ pub struct Hedge {
     /// The standard deviation of the target's return less the hedge's over the horizon, if the
     /// strategy can tell.
     pub predicted_error: Option<f64>,
+    /// The share of the value of the target's payments, by magnitude, that falls after the curve's
+    /// longest maturity.
+    pub value_beyond_data: f64,
+    /// The same share of their values times their maturities.
+    pub duration_beyond_data: f64,
     /// Reasons to look twice.
     pub warnings: Vec<HedgeWarning>,
     /// The value of which weights, durations and the error are shares: the target's, or that of
@@ -81,6 +122,9 @@ pub struct Hedge {
     pub base_value: f64,
     /// The value that the target loses if every yield of the curve rises by a basis point.
     pub dv01: f64,
+    /// The curve, if a model extended it, which the problem alone cannot tell.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(crate) model_curve: Option<ExtendedCurve>,
 }
 
 impl Hedge {
@@ -110,6 +154,9 @@ impl Hedge {
             positions,
             exposures,
             predicted_error: None,
+            value_beyond_data: problem.book.priced.beyond_data.0,
+            duration_beyond_data: problem.book.priced.beyond_data.1,
+            model_curve: (problem.extension() == Extension::Model).then(|| problem.curve.clone()),
             base_value: base,
             dv01: base * durations.target.sum() * BASIS_POINT,
             warnings: Vec::from_iter(
@@ -119,10 +166,7 @@ impl Hedge {
         hedge
             .warnings
             .extend((hedge.gross_exposure() > 50.0).then_some(HedgeWarning::NearlySingular));
-        let last = problem.last_payment(weights);
-        hedge
-            .warnings
-            .extend((last > 1.01 * grid[grid.len() - 1]).then_some(HedgeWarning::BeyondCurve));
+        hedge.warnings.extend(warnings_of_extension(problem, weights)?);
         Ok(hedge)
     }
 

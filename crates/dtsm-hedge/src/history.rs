@@ -1,9 +1,16 @@
+use std::borrow::Cow;
+
 use dtsm_core::{Date, Estimator, Panel, Result, Sampling, check};
 
 use crate::hedge::{Hedge, HedgeWarning};
 
 /// The share of a window's dates on which a maturity must be quoted to be kept.
 const COVERAGE: f64 = 0.75;
+/// A curve that ends before this share of the last whole one is a stub. A market that drops its
+/// 30-year yield and keeps its 10-year one still has a curve.
+const STUB: f64 = 0.25;
+/// A curve that has been short for longer than a quarter has become so for good.
+const LONGEST_LAPSE_DAYS: i64 = 95;
 
 /// The past that a [`Strategy`](crate::Strategy) may see.
 ///
@@ -26,6 +33,26 @@ impl History {
     pub fn window(panel: &Panel, years: f64, sampling: Sampling) -> Result<Self> {
         Self::ending(panel, &sampling.apply(panel), panel.last_date(), years)
             .map(|history| history.sampled_by(sampling))
+    }
+
+    /// The panel without the dates on which only its short end is quoted, such as a holiday with an
+    /// overnight rate alone: those whose longest maturity is under a quarter of that of the last
+    /// whole curve, up to three months before. Hedge on the last date of what is left.
+    pub fn whole_curves(panel: &Panel) -> Cow<'_, Panel> {
+        let mut whole = (panel.dates()[0], 0.0);
+        let is_stub = |(row, &date): (usize, &Date)| {
+            let quoted = panel.row(row).zip(panel.maturities()).filter(|own| own.0.is_some());
+            let reach = quoted.last().map_or(0.0, |own| *own.1);
+            let is_stub = reach < STUB * whole.1 && date.days_since(whole.0) <= LONGEST_LAPSE_DAYS;
+            if !is_stub {
+                whole = (date, reach);
+            }
+            is_stub
+        };
+        let stubs: Vec<bool> = panel.dates().iter().enumerate().map(is_stub).collect();
+        let kept = stubs.contains(&true).then(|| panel.without(|date, _| stubs[date]));
+        // The first date is always kept, so there is a panel.
+        kept.and_then(Result::ok).map_or(Cow::Borrowed(panel), Cow::Owned)
     }
 
     pub(crate) fn sampled_by(self, sampling: Sampling) -> Self {

@@ -8,7 +8,7 @@ use crate::bond_risk::BondRisk;
 use crate::exposures::{Exposures, Risk};
 use crate::hedge::{Hedge, HedgeWarning};
 use crate::least_squares::{least_risk, nothing};
-use crate::priced::{WORTHLESS, worthless};
+use crate::priced::{Priced, WORTHLESS, worthless};
 use crate::problem::HedgeProblem;
 
 /// What a model's hedge minimises. Theorems are those of Borup, Christensen and Hansen (2023).
@@ -136,11 +136,11 @@ impl<'a> Immunization<'a> {
     /// If the stream is worth zero, or the model's loadings are malformed.
     pub fn generalized_durations(&self, stream: &CashFlows, curve: &Curve) -> Result<DVector<f64>> {
         let problem = HedgeProblem::new(stream.clone(), curve)?;
-        let (payments, loadings) = self.payments(&problem)?;
+        let (grid, loadings) = self.loadings(&problem)?;
         if problem.total_weight().abs() <= WORTHLESS {
             return Err(worthless("the stream"));
         }
-        Ok(payments.through(&loadings).target / problem.total_weight())
+        Ok(problem.factor_exposures(&grid, &loadings)?.target / problem.total_weight())
     }
 
     /// Hedges `target` with a zero-coupon bond at each maturity of the curve.
@@ -157,8 +157,9 @@ impl<'a> Immunization<'a> {
     /// If the instruments are too few or too alike for a match, the constraints cannot be met,
     /// or the model's risk is malformed.
     pub fn solve(&self, problem: &HedgeProblem) -> Result<Hedge> {
+        let problem = &*problem.seen_by(self.model)?;
         let count = problem.instruments().len();
-        let (payments, loadings) = self.payments(problem)?;
+        let (grid, loadings) = self.loadings(problem)?;
         let noise = self.noise(problem)?;
         // The papers take the target's own noise to be independent of the instruments'.
         let own_noise = Exposures { target: &noise.target * 0.0, ..noise.clone() };
@@ -167,14 +168,15 @@ impl<'a> Immunization<'a> {
             Objective::Match | Objective::Ingersoll => {
                 // A match depends only on the loadings' span, which stays well defined as they
                 // turn collinear.
-                let matched = payments.through(Span::new(&loadings, 1e-13).basis()).stacked(&value);
+                let span = Span::new(&loadings, 1e-13);
+                let matched = problem.factor_exposures(&grid, span.basis())?.stacked(&value);
                 check_enough(count, &matched)?;
                 (own_noise, matched, nothing(count))
             }
             Objective::Variance | Objective::MeanSquaredError => {
                 let change = self.model.factor_change(problem.horizon())?;
                 check::count("factors in the change", change.mean().len(), loadings.ncols())?;
-                let factors = payments.through(&loadings);
+                let factors = problem.factor_exposures(&grid, &loadings)?;
                 let common = factors.through(&covariance_root(change.covariance())?);
                 let bias = factors.through(&DMatrix::from_columns(&[change.mean().clone()]));
                 let rest = if self.options.objective == Objective::Variance {
@@ -210,18 +212,14 @@ impl<'a> Immunization<'a> {
         Ok(hedge)
     }
 
-    /// Each stream's durations to the yields on a grid, and the loadings of those yields.
-    fn payments(&self, problem: &HedgeProblem) -> Result<(Exposures, DMatrix<f64>)> {
+    /// A grid of maturities that serves for every payment, and the loadings of its yields.
+    fn loadings(&self, problem: &HedgeProblem) -> Result<(Vec<f64>, DMatrix<f64>)> {
         let mut grid = self.model.maturities().to_vec();
         let loadings = match self.options.loadings {
             PaymentLoadings::Interpolated => self.model.loadings(),
             PaymentLoadings::Model => {
-                grid = problem
-                    .priced
-                    .iter()
-                    .chain([&problem.book.priced])
-                    .flat_map(|stream| stream.times.clone())
-                    .collect();
+                grid =
+                    problem.streams().flat_map(Priced::yield_durations).map(|own| own.0).collect();
                 grid.sort_by(f64::total_cmp);
                 grid.dedup();
                 self.model.loadings_at(&grid)?
@@ -229,7 +227,7 @@ impl<'a> Immunization<'a> {
         };
         check::count("rows of loadings, one for each maturity", loadings.nrows(), grid.len())?;
         check::finite("a loading", &loadings)?;
-        Ok((problem.key_rate_exposures(&grid)?, loadings))
+        Ok((grid, loadings))
     }
 
     /// Each stream's exposure to one standard deviation of each maturity's own noise.
@@ -237,9 +235,7 @@ impl<'a> Immunization<'a> {
         let deviations = self.model.idiosyncratic_variances(problem.horizon())?.map(f64::sqrt);
         check::count("idiosyncratic variances", deviations.len(), self.model.maturities().len())?;
         check::finite("the root of an idiosyncratic variance", &deviations)?;
-        problem.exposures(|stream| {
-            Ok(stream.key_rate_durations(self.model.maturities())?.component_mul(&deviations))
-        })
+        problem.factor_exposures(self.model.maturities(), &DMatrix::from_diagonal(&deviations))
     }
 }
 

@@ -22,10 +22,12 @@ mod constraints;
 mod convex;
 mod example;
 mod exposures;
+mod extension;
 mod hedge;
 mod history;
 mod immunization;
 mod instrument;
+mod key_rate;
 mod least_squares;
 mod market;
 mod offer;
@@ -34,6 +36,7 @@ mod priced;
 mod problem;
 mod scenarios;
 mod selection;
+mod smith_wilson;
 mod strategy;
 mod ticket;
 
@@ -50,6 +53,7 @@ pub use dtsm_core::{
     Step, TimeSteps, nalgebra,
 };
 pub use dtsm_stats::{Bandwidth, ConfidenceSet, DieboldMariano, Membership};
+pub use extension::Extension;
 pub use hedge::{Exposure, Hedge, HedgeWarning};
 pub use history::History;
 pub use immunization::{HedgeOptions, Immunization, Objective, PaymentLoadings};

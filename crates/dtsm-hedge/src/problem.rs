@@ -1,13 +1,17 @@
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{CashFlows, Curve, Error, ErrorKind, Result, check};
+use dtsm_core::{
+    CashFlows, Curve, Error, ErrorKind, FactorRisk, Result, check, interpolation_matrix,
+};
 
 use crate::bond_noise::BondNoise;
 use crate::constraints::Constraints;
 use crate::exposures::Exposures;
+use crate::extension::{ExtendedCurve, Extension, no_model};
 use crate::instrument::Instrument;
-use crate::priced::{Book, Priced};
+use crate::priced::{Book, Priced, shared};
 
 /// Far more than any market's bonds, so that a mistaken input fails at once.
 const MOST_INSTRUMENTS: usize = 100_000;
@@ -17,7 +21,7 @@ const MOST_INSTRUMENTS: usize = 100_000;
 pub struct HedgeProblem {
     target: CashFlows,
     instruments: Vec<Instrument>,
-    curve: Curve,
+    pub(crate) curve: ExtendedCurve,
     horizon: f64,
     pub(crate) constraints: Constraints,
     pub(crate) book: Book,
@@ -31,6 +35,7 @@ impl HedgeProblem {
     /// # Errors
     /// If every payment is zero, or a price overflows.
     pub fn new(target: CashFlows, curve: &Curve) -> Result<Self> {
+        let curve = &ExtendedCurve::flat(curve);
         let book = Book::new(Some(&target), &[], curve)?;
         Self::of_book(target, book, curve)
     }
@@ -48,6 +53,7 @@ impl HedgeProblem {
         curve: &Curve,
     ) -> Result<Self> {
         check::finite("a face amount", holdings.iter().map(|(_, face)| face))?;
+        let curve = &ExtendedCurve::flat(curve);
         let book = Book::new(payments, holdings, curve)?;
         let streams = holdings.iter().map(|(bond, face)| (*face, bond.cash_flows()));
         Self::of_book(
@@ -57,7 +63,7 @@ impl HedgeProblem {
         )
     }
 
-    fn of_book(target: CashFlows, book: Book, curve: &Curve) -> Result<Self> {
+    fn of_book(target: CashFlows, book: Book, curve: &ExtendedCurve) -> Result<Self> {
         let (instruments, priced, constraints) = Default::default();
         Self {
             target,
@@ -69,7 +75,7 @@ impl HedgeProblem {
             bond_noise: None,
             priced,
         }
-        .with_instruments(Instrument::zeros(curve.maturities())?)
+        .with_instruments(Instrument::zeros(curve.data.maturities())?)
     }
 
     /// Replaces the instruments.
@@ -108,6 +114,50 @@ impl HedgeProblem {
         Self { bond_noise: Some(noise), ..self }
     }
 
+    /// Sets how the curve goes on after its longest maturity, and prices everything again.
+    ///
+    /// # Errors
+    /// If the curve cannot be extended so, or a price overflows.
+    pub fn with_extension(self, extension: Extension) -> Result<Self> {
+        let curve = ExtendedCurve::new(self.curve(), extension)?;
+        self.on(curve)
+    }
+
+    /// How the curve goes on after its longest maturity.
+    pub fn extension(&self) -> Extension {
+        self.curve.extension
+    }
+
+    pub(crate) fn on(self, curve: ExtendedCurve) -> Result<Self> {
+        let priced = self.instruments.iter().map(|bond| Priced::new(bond, &curve));
+        Ok(Self {
+            priced: priced.collect::<Result<_>>()?,
+            book: self.book.on(&curve)?,
+            curve,
+            ..self
+        })
+    }
+
+    /// The problem as this model sees it, which differs only if its curve is extended by a model.
+    pub(crate) fn seen_by(&self, model: &dyn FactorRisk) -> Result<Cow<'_, Self>> {
+        if self.extension() != Extension::Model {
+            return Ok(Cow::Borrowed(self));
+        }
+        let times = self.streams().flat_map(|stream| stream.times.iter().copied());
+        let curve = ExtendedCurve::by_model(self.curve(), model, times, self.horizon)?;
+        self.clone().on(curve).map(Cow::Owned)
+    }
+
+    /// The instruments and the target.
+    pub(crate) fn streams(&self) -> impl Iterator<Item = &Priced> {
+        self.priced.iter().chain([&self.book.priced])
+    }
+
+    /// The conditions that the hedge has the target's duration and value.
+    pub(crate) fn duration_match(&self) -> Result<Exposures> {
+        Ok(self.key_rate_exposures(&[0.0])?.stacked(&self.value_match()))
+    }
+
     /// The same problem with some of its instruments.
     pub(crate) fn of_instruments(&self, kept: &[usize]) -> Self {
         Self {
@@ -116,7 +166,7 @@ impl HedgeProblem {
             curve: self.curve.clone(),
             horizon: self.horizon,
             constraints: self.constraints.clone(),
-            book: Book { held: Vec::new(), priced: self.book.priced.clone(), ..self.book },
+            book: self.book.outline(),
             bond_noise: None,
             priced: kept.iter().map(|&index| self.priced[index].clone()).collect(),
         }
@@ -142,6 +192,9 @@ impl HedgeProblem {
     }
 
     pub(crate) fn check_weights(&self, weights: &[f64]) -> Result<()> {
+        if self.curve.lacks_model() {
+            return Err(no_model());
+        }
         check::count("weights, one for each instrument", weights.len(), self.instruments.len())?;
         check::finite("a weight", weights)
     }
@@ -200,7 +253,7 @@ impl HedgeProblem {
 
     /// Today's curve.
     pub fn curve(&self) -> &Curve {
-        &self.curve
+        &self.curve.data
     }
 
     /// The years for which the hedge is held.
@@ -208,18 +261,39 @@ impl HedgeProblem {
         self.horizon
     }
 
-    pub(crate) fn exposures(
+    /// A measure of each stream's durations to the yields on a grid.
+    fn exposures(
         &self,
-        measure: impl Fn(&Priced) -> Result<DVector<f64>>,
+        grid: &[f64],
+        measure: impl Fn(&Priced) -> DVector<f64>,
     ) -> Result<Exposures> {
-        let columns = self.priced.iter().map(&measure).collect::<Result<Vec<_>>>()?;
+        // The grid may be a user's model's, and this checks it.
+        interpolation_matrix(grid, &[0.0])?;
+        let columns: Vec<_> = self.priced.iter().map(&measure).collect();
         Ok(Exposures {
             instruments: DMatrix::from_columns(&columns),
-            target: measure(&self.book.priced)?,
+            target: measure(&self.book.priced),
         })
     }
 
     pub(crate) fn key_rate_exposures(&self, grid: &[f64]) -> Result<Exposures> {
-        self.exposures(|stream| stream.key_rate_durations(grid))
+        self.exposures(grid, |stream| stream.key_rate_durations(grid))
+    }
+
+    /// The exposures to factors with these loadings on a grid, which may be as long as every
+    /// payment of every stream.
+    pub(crate) fn factor_exposures(
+        &self,
+        grid: &[f64],
+        loadings: &DMatrix<f64>,
+    ) -> Result<Exposures> {
+        let by_point = loadings.transpose();
+        self.exposures(grid, |stream| {
+            let mut durations = DVector::zeros(by_point.nrows());
+            for (point, part) in shared(grid, stream.yield_durations()) {
+                durations.axpy(part, &by_point.column(point), 1.0);
+            }
+            durations
+        })
     }
 }

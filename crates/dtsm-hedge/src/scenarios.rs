@@ -55,16 +55,21 @@ pub struct ScenarioLoss {
 impl Hedge {
     /// The losses under parallel moves and changes of slope of 100 basis points either way, and
     /// then, in order of date, under the months of a history that would bring the two largest
-    /// losses and gains, with the hedge and without. Each bond keeps its spread to the curve.
+    /// losses and gains, with the hedge and without. Each bond keeps its spread to the curve,
+    /// and yields beyond the curve follow the problem's [extension](crate::Extension).
     ///
     /// # Errors
     /// If the hedge is not one of this problem, or a loss overflows.
     pub fn scenarios(&self, problem: &HedgeProblem, history: &Panel) -> Result<Vec<ScenarioLoss>> {
+        let extended =
+            self.model_curve.clone().map(|curve| problem.clone().on(curve)).transpose()?;
+        let problem = extended.as_ref().unwrap_or(problem);
         let (book, weights) = (&problem.book.priced, self.weights_for(problem)?);
         let held = problem.priced.iter().zip(weights).filter(|(_, weight)| *weight != 0.0);
         let target = present_values([(book, book.value)].into_iter());
         let hedge = present_values(held.map(|(bond, weight)| (bond, weight * book.value)));
         let under = |(scenario, change): (Scenario, Curve)| {
+            let change = problem.curve.response(&change)?;
             let before = loss(&target, &change)?;
             let after = before - loss(&hedge, &change)?;
             check::no_overflow("a loss", [&before, &after])?;
@@ -90,8 +95,8 @@ fn present_values<'a>(streams: impl Iterator<Item = (&'a Priced, f64)>) -> Vec<(
     days.map(|day| (day[0].0, day.iter().map(|payment| payment.1).sum())).collect()
 }
 
-fn loss(payments: &[(f64, f64)], change: &Curve) -> Result<f64> {
-    let lost = |&(time, value): &(f64, f64)| Ok(-value * (-time * change.yield_at(time)?).exp_m1());
+fn loss(payments: &[(f64, f64)], change: impl Fn(f64) -> Result<f64>) -> Result<f64> {
+    let lost = |&(time, value): &(f64, f64)| Ok(-value * (-time * change(time)?).exp_m1());
     payments.iter().map(lost).sum()
 }
 

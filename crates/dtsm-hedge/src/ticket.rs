@@ -83,6 +83,14 @@ impl fmt::Display for Hedge {
                 "\nassets and liabilities cancel, so shares are of one side's value, {side}"
             )?;
         }
+        if self.value_beyond_data > 0.0 {
+            let (value, duration) =
+                (100.0 * self.value_beyond_data, 100.0 * self.duration_beyond_data);
+            write!(
+                f,
+                "\nbeyond the longest yield: {value:.1}% of value, {duration:.1}% of duration"
+            )?;
+        }
         writeln!(f)?;
         self.write_positions(f)?;
         write!(f, "\n\nkey-rate duration     before      after")?;

@@ -10,6 +10,7 @@ use dtsm::record::{BondNoiseRecord, HedgeRecord};
 use dtsm::report::{Origin, hedge_page};
 
 use super::bonds::BondFlags;
+use super::extension::{ExtensionFlags, whole_curves};
 use super::hedging::Hedging;
 use crate::destination::{self, Kind};
 use crate::input::Input;
@@ -44,6 +45,8 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     hedging: Hedging,
     #[command(flatten)]
+    extension: ExtensionFlags,
+    #[command(flatten)]
     bonds: BondFlags,
     #[command(flatten)]
     input: Input,
@@ -58,7 +61,9 @@ impl Arguments {
         let loaded = self.load.as_ref().map(|path| Loaded::new(path, input)).transpose()?;
         let panel =
             loaded.as_ref().map_or_else(|| input.observed(), |loaded| Ok(loaded.panel.clone()))?;
+        let (panel, earlier) = whole_curves(&panel);
         let mut market = Market::new(input, &self.bonds, panel, self.prices.as_deref())?;
+        market.warnings.extend(earlier.filter(|_| self.prices.is_none()));
         let history = History::window(&market.panel, hedging.window(), input.sampling())?;
         let (noise, source) = market.noise(hedging.bond_noise())?;
         let stated = BondNoiseRecord::new(&noise, source)?;
@@ -66,6 +71,7 @@ impl Arguments {
         let problem = self
             .book
             .problem(&mut market, maturities, hedging.constraints())?
+            .with_extension(self.extension.extension()?)?
             .with_bond_noise(noise);
         let strategy = match &loaded {
             Some(loaded) => NamedStrategy::of_fit(loaded.fit.clone(), hedging.options()),

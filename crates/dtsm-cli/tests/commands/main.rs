@@ -11,6 +11,7 @@ mod odd;
 mod outliers;
 mod rates;
 mod released;
+mod textbook;
 
 use std::process::Command;
 

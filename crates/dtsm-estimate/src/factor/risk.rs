@@ -1,7 +1,7 @@
 //! What a factor model says of risk.
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{FactorRisk, Gaussian, Result, check, interpolation_matrix};
+use dtsm_core::{Error, FactorRisk, Gaussian, Result, check, interpolation_matrix};
 use dtsm_numerics::normal::Scatter;
 
 use super::fit::FactorFit;
@@ -50,6 +50,18 @@ impl FactorRisk for FactorFit {
                     * &self.factors.loadings)
             }
         }
+    }
+
+    fn last_yields(&self, maturities: &[f64]) -> Result<DVector<f64>> {
+        if self.data.are_changes || self.factors.shape.is_none() {
+            return Err(Error::invalid_input(
+                "a model of changes, or of free loadings, gives no yields beyond its own maturities",
+            ));
+        }
+        let scores = self.scores();
+        let factors =
+            self.score_weights() * &self.mean + scores.row(scores.nrows() - 1).transpose();
+        Ok(self.loadings_at(maturities)? * factors)
     }
 
     fn converged(&self) -> bool {

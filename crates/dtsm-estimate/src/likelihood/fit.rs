@@ -287,6 +287,11 @@ impl FactorRisk for Fit {
         Ok(self.structure.state_space(maturities)?.loadings().clone())
     }
 
+    fn last_yields(&self, maturities: &[f64]) -> Result<DVector<f64>> {
+        let space = self.structure.state_space(maturities)?;
+        Ok(space.intercept() + space.loadings() * self.filtered()?.last().mean())
+    }
+
     fn converged(&self) -> bool {
         self.summary.converged
     }

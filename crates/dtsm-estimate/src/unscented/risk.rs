@@ -63,6 +63,10 @@ impl FactorRisk for NonlinearFit {
         Ok(&slopes - span.residual(&slopes))
     }
 
+    fn last_yields(&self, maturities: &[f64]) -> Result<DVector<f64>> {
+        self.yields(self.last_state(), maturities)
+    }
+
     fn converged(&self) -> bool {
         self.summary().converged
     }

@@ -25,6 +25,10 @@ pub struct HedgeRecord {
     pub gross_exposure: f64,
     /// The standard deviation of the error over the horizon, if the strategy can tell.
     pub predicted_error_bp: Option<f64>,
+    /// The share of the target's value that falls after the curve's longest maturity.
+    pub value_beyond_data: f64,
+    /// The same share of its duration.
+    pub duration_beyond_data: f64,
     /// Reasons to look twice.
     pub warnings: Vec<String>,
     /// The value of which weights, durations and the error are shares.
@@ -112,6 +116,8 @@ impl HedgeRecord {
             exposures: hedge.exposures.iter().map(exposure).collect(),
             gross_exposure: hedge.gross_exposure(),
             predicted_error_bp: hedge.predicted_error.map(basis_points),
+            value_beyond_data: hedge.value_beyond_data,
+            duration_beyond_data: hedge.duration_beyond_data,
             warnings: texts(&hedge.warnings),
             base_value: hedge.base_value,
             dv01: hedge.dv01,

@@ -13,6 +13,7 @@ mod noise;
 mod outliers;
 mod own_models;
 mod peaks;
+mod pensions;
 mod study;
 
 use std::path::PathBuf;

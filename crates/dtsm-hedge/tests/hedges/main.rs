@@ -1,5 +1,8 @@
 //! Hedges against the printed formulas of Borup, Christensen and Hansen (2023).
 
+mod extension;
+mod rules;
+
 use approx::assert_relative_eq;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{CashFlows, Curve, ErrorKind, FactorRisk, Gaussian, Result};
