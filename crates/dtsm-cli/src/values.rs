@@ -47,11 +47,20 @@ pub(crate) fn columns(text: &str) -> Result<Columns> {
 }
 
 pub(crate) fn target(text: &str) -> Result<Target> {
+    holdings(text).map(Target::par_bonds)
+}
+
+pub(crate) fn target_bonds(text: &str) -> Result<Target> {
+    holdings(text).map(Target::market_bonds)
+}
+
+/// Maturities and amounts, from a list such as `-1x2y,3x5y,10y..30y`.
+fn holdings(text: &str) -> Result<Vec<(f64, f64)>> {
     let mut holdings = Vec::new();
     for part in text.split(',') {
         let (value, maturities) = part.split_once(['x', 'X', '*']).unwrap_or(("1", part));
         let (maturities, value) = (parse_maturities(maturities)?, number(value)?);
         holdings.extend(maturities.into_iter().map(|maturity| (maturity, value)));
     }
-    Ok(Target::par_bonds(holdings))
+    Ok(holdings)
 }

@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::fmt;
 
 use dtsm_core::nalgebra::DVector;
@@ -125,6 +126,9 @@ pub struct Hedge {
     /// The curve, if a model extended it, which the problem alone cannot tell.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) model_curve: Option<ExtendedCurve>,
+    /// The parameters of the model behind it, by name, if its strategy tells them.
+    #[cfg_attr(feature = "serde", serde(skip_serializing_if = "BTreeMap::is_empty"))]
+    pub estimates: BTreeMap<String, f64>,
 }
 
 impl Hedge {
@@ -159,6 +163,7 @@ impl Hedge {
             model_curve: (problem.extension() == Extension::Model).then(|| problem.curve.clone()),
             base_value: base,
             dv01: base * durations.target.sum() * BASIS_POINT,
+            estimates: BTreeMap::new(),
             warnings: Vec::from_iter(
                 problem.curve().looks_like_percent().then_some(HedgeWarning::LooksLikePercent),
             ),

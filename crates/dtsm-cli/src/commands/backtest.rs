@@ -1,21 +1,23 @@
 use std::path::PathBuf;
 
-use dtsm::Result;
 use dtsm::hedge::{self, Backtest, StrategyReport, Target};
 use dtsm::record::BacktestRecord;
+use dtsm::{Date, Error, Result};
 
+use super::bonds::BondFlags;
 use super::hedging::Hedging;
 use crate::advice::advised;
 use crate::input::{Input, choices, source};
 use crate::output::{Output, note, warn, with_progress};
 use crate::{Global, destination, names, values};
 
-const DEFAULT_STRATEGIES: [&str; 5] = ["duration", "key-rate", "nelson-siegel", "ans", "slsc"];
+const DEFAULT_STRATEGIES: [&str; 6] =
+    ["duration", "key-rate", "nelson-siegel", "ans", "slsc", "auto"];
 
 /// Hedge a target each month from past data, and compare strategies
 #[derive(Debug, clap::Args)]
 #[command(
-    after_help = "Examples:\n  dtsm backtest\n  dtsm backtest FRB_H15.csv --from 1983-01-01 --maturities 3m,6m,1y,2y,3y,5y,7y,10y --strategies study"
+    after_help = "Examples:\n  dtsm backtest\n  dtsm backtest FRB_H15.csv --from 1983-01-01 --maturities 3m,6m,1y,2y,3y,5y,7y,10y --strategies study\n  dtsm backtest FRB_H15.csv --prices bonds.csv --target-bonds 1y..30y --instruments 2y,5y,10y,30y"
 )]
 pub(crate) struct Arguments {
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = names::strategy_or_group, help = format!(
@@ -27,7 +29,13 @@ pub(crate) struct Arguments {
     /// Estimate once on the whole sample, for the same months
     #[arg(long)]
     hindsight: bool,
-    /// Par bonds and their values [default: -1x2y,3x5y,-1x10y]
+    /// Hedge real bonds with real bonds, from a file of date,name,coupon,maturity,price
+    #[arg(long, value_name = "FILE")]
+    prices: Option<PathBuf>,
+    /// The real bonds nearest to these maturities, in equal face amounts or as in -1x2y,3x5y
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = values::target_bonds, requires = "prices", conflicts_with_all = ["target", "cash_flows", "target_curve"])]
+    target_bonds: Option<Target>,
+    /// Par bonds, or with --prices the nearest real ones, and their values [default: -1x2y,3x5y,-1x10y]
     #[arg(long, value_name = "BONDS", allow_hyphen_values = true, value_parser = values::target)]
     target: Option<Target>,
     /// A target of maturity,amount, issued afresh each month
@@ -36,9 +44,10 @@ pub(crate) struct Arguments {
     /// Price the target from this file's yields
     #[arg(long, value_name = "FILE")]
     target_curve: Option<PathBuf>,
-    /// Zero-coupon maturities, such as 2y,10y [default: every maturity]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = values::span)]
-    instruments: Vec<values::Span>,
+    /// Zero-coupon maturities, such as 2y,10y; with --prices, the nearest real bonds, or all
+    /// [default: every maturity]
+    #[arg(long, value_name = "LIST|all", value_delimiter = ',', value_parser = instruments)]
+    instruments: Vec<Instruments>,
     /// What the tests between strategies compare
     #[arg(long, default_value = "squared")]
     loss: Loss,
@@ -48,18 +57,40 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     hedging: Hedging,
     #[command(flatten)]
+    bonds: BondFlags,
+    #[command(flatten)]
     input: Input,
 }
 
 choices!(Loss for hedge::Loss { Squared => Squared, Absolute => Absolute });
 
+/// One item of the list of instruments.
+#[derive(Clone, Debug)]
+enum Instruments {
+    All,
+    Listed(Vec<f64>),
+}
+
+fn instruments(text: &str) -> Result<Instruments> {
+    match text.trim() {
+        "all" => Ok(Instruments::All),
+        _ => dtsm::data::parse_maturities(text).map(Instruments::Listed),
+    }
+}
+
 impl Arguments {
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
         destination::check(
             &[(destination::Kind::Report, &self.report)],
-            self.input.files.iter().chain(&self.cash_flows).chain(&self.target_curve),
+            self.input
+                .files
+                .iter()
+                .chain(&self.cash_flows)
+                .chain(&self.target_curve)
+                .chain(&self.prices),
         )?;
         let (backtest, panel) = (self.backtest()?.seed(global.seed), self.input.observed()?);
+        let backtest = self.with_prices(backtest, panel.last_date())?;
         let mut report =
             with_progress("months", |progress| backtest.progress(progress).run(&panel))?;
         // A default strategy may not suit the instruments, but one that was asked for must.
@@ -73,7 +104,7 @@ impl Arguments {
             return Err(error.context(format_args!("{} failed in every month", strategy.name)));
         }
         for window in report.strategies.iter_mut().flat_map(|of| &mut of.failed_windows) {
-            window.error = dtsm::Error::new(window.error.kind(), advised(&window.error));
+            window.error = Error::new(window.error.kind(), advised(&window.error));
         }
         let mut record = BacktestRecord::new(&report);
         record.simulated = self.input.is_simulated();
@@ -92,10 +123,11 @@ impl Arguments {
         let Self { hedging, input, .. } = self;
         let target = match &self.cash_flows {
             Some(path) => Target::cash_flows(input.cash_flows(path, None)?),
-            None => self.target.clone().unwrap_or_default(),
+            None => self.target_bonds.clone().or_else(|| self.target.clone()).unwrap_or_default(),
         };
         let mut backtest = Backtest::new(target)
-            .window(hedging.window())
+            .window(hedging.windows().years)
+            .expanding(hedging.windows().expands)
             .sampling(input.sampling())
             .constraints(hedging.constraints())
             .loss(self.loss.into())
@@ -114,10 +146,35 @@ impl Arguments {
             note(format_args!("target curve: {quotes}"));
             backtest = backtest.target_curve(dtsm::zero_yields(&quotes)?);
         }
-        Ok(if self.instruments.is_empty() {
-            backtest
-        } else {
-            backtest.instruments(&values::maturities(&self.instruments))
-        })
+        self.with_instruments(hedging.bond_noise().into_iter().fold(backtest, Backtest::bond_noise))
+    }
+
+    fn with_instruments(&self, backtest: Backtest) -> Result<Backtest> {
+        let mut maturities = Vec::new();
+        for item in &self.instruments {
+            match item {
+                Instruments::Listed(more) => maturities.extend(more),
+                Instruments::All if self.prices.is_some() && self.instruments.len() == 1 => {
+                    return Ok(backtest.all_instruments());
+                }
+                Instruments::All => {
+                    return Err(Error::invalid_input(
+                        "--instruments all is every bond of --prices: give that file, and no maturities",
+                    ));
+                }
+            }
+        }
+        Ok(if maturities.is_empty() { backtest } else { backtest.instruments(&maturities) })
+    }
+
+    /// Adds the prices up to the yields' last date.
+    fn with_prices(&self, backtest: Backtest, last: Date) -> Result<Backtest> {
+        let Some(path) = &self.prices else { return Ok(backtest) };
+        if self.input.is_simulated() {
+            return Err(Error::invalid_input(
+                "--prices needs a file of the same market's yields; dtsm curve fits them to the bonds",
+            ));
+        }
+        Ok(backtest.prices(self.bonds.price_history(&self.input, source(path)?, last)?))
     }
 }

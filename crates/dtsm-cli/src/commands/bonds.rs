@@ -84,7 +84,6 @@ impl BondFlags {
     }
 
     /// The prices of a file at months' ends, of its dates up to `last`.
-    #[allow(dead_code)]
     pub(crate) fn price_history(
         &self,
         input: &Input,

@@ -15,9 +15,10 @@ use constraints::ConstraintFlags;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Hedging {
-    /// The history from which a hedge is estimated [default: 4y]
-    #[arg(long, value_name = "TIME", value_parser = parse_maturity)]
-    window: Option<f64>,
+    /// The history from which a hedge is estimated, or expanding for all of it; a backtest then
+    /// starts after 4y, or as in expanding:2y [default: 4y]
+    #[arg(long, value_name = "TIME", value_parser = window)]
+    window: Option<Window>,
     /// What a model's hedge minimises [default: match]
     #[arg(long)]
     objective: Option<Objective>,
@@ -37,6 +38,25 @@ pub(super) struct Hedging {
 choices!(Objective for hedge::Objective { Match => Match, Variance => Variance, Mse => MeanSquaredError, Ingersoll => Ingersoll });
 choices!(Loadings for PaymentLoadings { Interpolated => Interpolated, Model => Model });
 
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Window {
+    /// Its length, or that of the first if it expands.
+    pub(super) years: f64,
+    pub(super) expands: bool,
+}
+
+const USUAL_WINDOW: Window = Window { years: 4.0, expands: false };
+/// More years than any history of yields has.
+const WHOLE_HISTORY: f64 = 500.0;
+
+fn window(text: &str) -> Result<Window> {
+    Ok(match text.split_once(':') {
+        None if text == "expanding" => Window { expands: true, ..USUAL_WINDOW },
+        Some(("expanding", first)) => Window { years: parse_maturity(first)?, expands: true },
+        _ => Window { years: parse_maturity(text)?, expands: false },
+    })
+}
+
 fn bond_noise(text: &str) -> Result<BondNoise> {
     BondNoise::monthly(crate::values::number(text)? / 1e4)
 }
@@ -47,8 +67,14 @@ impl Hedging {
         self.bond_noise.clone()
     }
 
+    pub(super) fn windows(&self) -> Window {
+        self.window.unwrap_or(USUAL_WINDOW)
+    }
+
+    /// The years of history behind a single hedge.
     pub(super) fn window(&self) -> f64 {
-        self.window.unwrap_or(4.0)
+        let Window { years, expands } = self.windows();
+        if expands { WHOLE_HISTORY } else { years }
     }
 
     pub(super) fn has_window(&self) -> bool {

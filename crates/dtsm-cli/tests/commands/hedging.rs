@@ -17,11 +17,11 @@ fn the_default_backtest_says_that_it_is_simulated_and_ignores_the_threads() {
     assert_eq!(report, folder.json("backtest --to 2005-12-31 --threads 3"));
     assert_eq!(
         column(&report["strategies"], "name"),
-        ["duration", "key-rate", "nelson-siegel", "ans", "slsc"]
+        ["duration", "key-rate", "nelson-siegel", "ans", "slsc", "auto"]
     );
     assert_eq!(
         (&report["months"], column(&report["strategies"], "failed_windows")),
-        (&json!(23), vec![json!(0); 5])
+        (&json!(23), vec![json!(0); 6])
     );
     assert!(
         number(&report["strategies"][4]["rmse_bp"]) < 0.05 * number(&report["unhedged"]["rmse_bp"])

@@ -1,14 +1,17 @@
+use std::collections::BTreeMap;
 use std::fmt;
 
 use dtsm_core::{Date, Error, Result};
-use dtsm_stats::{Bandwidth, ConfidenceSet, DieboldMariano, Membership};
+use dtsm_stats::{DieboldMariano, Membership};
 
+use super::bonds::{DistantBond, DroppedBond, Shortfalls};
 use crate::hedge::{Hedge, HedgeWarning};
 
 /// One month of a backtest.
 pub(super) struct Month {
     pub(super) date: Date,
     pub(super) target_return: f64,
+    pub(super) shortfalls: Shortfalls,
     /// For each strategy, its hedge and its error.
     pub(super) outcomes: Vec<Result<(Hedge, f64)>>,
 }
@@ -62,7 +65,7 @@ pub enum Loss {
 }
 
 impl Loss {
-    fn of(self, error: f64) -> f64 {
+    pub(super) fn of(self, error: f64) -> f64 {
         match self {
             Self::Squared => error * error,
             Self::Absolute => error.abs(),
@@ -98,7 +101,7 @@ pub struct FailedWindow {
 pub struct StrategyReport {
     /// Its name.
     pub name: String,
-    /// Its hedge in each month.
+    /// Its hedge in each month. One from a whole market lists only the bonds that it holds.
     pub hedges: Vec<Option<Hedge>>,
     /// Its error in each month.
     pub errors: Vec<Option<f64>>,
@@ -118,20 +121,17 @@ impl StrategyReport {
         mean(self.hedges.iter().flatten().map(Hedge::gross_exposure))
     }
 
-    /// The mean sum of the magnitudes of the changes in weights from one month to the next.
+    /// The mean sum of the magnitudes of the changes in weights from one month to the next. When one
+    /// bond takes the place of another, the sale and the purchase both count.
     pub fn turnover(&self) -> Option<f64> {
         let change = |from: &Hedge, to: &Hedge| {
-            let weight_in = |hedge: &Hedge, name: &str| {
-                hedge.positions.iter().find(|p| p.name == name).map(|p| p.weight)
-            };
-            let moved =
-                to.positions.iter().map(|p| p.weight - weight_in(from, &p.name).unwrap_or(0.0));
-            let sold = from
-                .positions
-                .iter()
-                .filter(|p| weight_in(to, &p.name).is_none())
-                .map(|p| p.weight);
-            moved.chain(sold).map(f64::abs).sum()
+            let mut trades = BTreeMap::<&str, f64>::new();
+            for (hedge, sign) in [(from, -1.0), (to, 1.0)] {
+                for position in &hedge.positions {
+                    *trades.entry(&position.name).or_default() += sign * position.weight;
+                }
+            }
+            trades.into_values().map(f64::abs).sum()
         };
         mean(
             self.hedges
@@ -159,7 +159,8 @@ impl StrategyReport {
 pub struct BacktestReport {
     /// The dates on which hedges were formed.
     pub dates: Vec<Date>,
-    /// Month ends that were not used, because the history has no date about a month later.
+    /// Month ends that were not used, because the history has no date about a month later, or
+    /// no yields go with their prices.
     pub skipped_dates: Vec<Date>,
     /// The target's return in each month.
     pub target_returns: Vec<f64>,
@@ -169,6 +170,10 @@ pub struct BacktestReport {
     pub loss: Loss,
     /// The strategies, in the order in which they were added.
     pub strategies: Vec<StrategyReport>,
+    /// The bonds that were left out of a month, since they had no price at its end.
+    pub dropped_bonds: Vec<DroppedBond>,
+    /// The bonds that stood in for maturities far from their own.
+    pub distant_bonds: Vec<DistantBond>,
 }
 
 impl BacktestReport {
@@ -200,8 +205,12 @@ impl BacktestReport {
             benchmark,
             loss,
             strategies,
+            dropped_bonds: Vec::new(),
+            distant_bonds: Vec::new(),
         };
-        for Month { date, target_return, outcomes } in months {
+        for Month { date, target_return, shortfalls, outcomes } in months {
+            report.dropped_bonds.extend(shortfalls.dropped);
+            report.distant_bonds.extend(shortfalls.distant);
             report.dates.push(date);
             report.target_returns.push(target_return);
             for (strategy, outcome) in report.strategies.iter_mut().zip(outcomes) {
@@ -215,40 +224,6 @@ impl BacktestReport {
         }
 
         report
-    }
-
-    /// The losses of some strategies, in the months in which all gave a hedge.
-    fn common_losses(&self, strategies: &[usize]) -> Vec<Vec<f64>> {
-        let shared = |&month: &usize| {
-            strategies.iter().all(|&index| self.strategies[index].errors[month].is_some())
-        };
-        let months: Vec<usize> = (0..self.dates.len()).filter(shared).collect();
-        let losses = |&index: &usize| {
-            months
-                .iter()
-                .filter_map(|&t| Some(self.loss.of(self.strategies[index].errors[t]?)))
-                .collect()
-        };
-        strategies.iter().map(losses).collect()
-    }
-
-    /// Adds each strategy's statistics and tests.
-    pub(super) fn compared(mut self, seed: u64) -> Self {
-        for index in 0..self.strategies.len() {
-            let losses = self.common_losses(&[index, self.benchmark]);
-            let strategy = &mut self.strategies[index];
-            strategy.statistics = ErrorStatistics::of(strategy.errors.iter().flatten().copied());
-            strategy.diebold_mariano =
-                DieboldMariano::new(&losses[0], &losses[1], Bandwidth::Andrews).ok();
-        }
-        let mostly_hedged =
-            |&index: &usize| 2 * self.strategies[index].failed_windows.len() < self.dates.len();
-        let entrants: Vec<usize> = (0..self.strategies.len()).filter(mostly_hedged).collect();
-        let standings = ConfidenceSet::default().seed(seed).run(&self.common_losses(&entrants));
-        for (index, standing) in entrants.into_iter().zip(standings.unwrap_or_default()) {
-            self.strategies[index].confidence_set = Some(standing);
-        }
-        self
     }
 
     /// The size of the target's own returns.

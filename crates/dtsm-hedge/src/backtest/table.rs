@@ -58,6 +58,13 @@ impl fmt::Display for BacktestReport {
             "\nDM p: Diebold-Mariano test of {} against {benchmark}. MCS: the 95% model confidence set.",
             self.loss
         )?;
+        if !self.dropped_bonds.is_empty() {
+            let dropped = dtsm_core::counted(self.dropped_bonds.len(), "time", "times");
+            write!(
+                f,
+                "\nA bond was left out of a month {dropped}, for want of a price at its end."
+            )?;
+        }
         let warning = HedgeWarning::LooksLikePercent;
         if self.strategies.iter().any(|strategy| strategy.warning_count(warning) > 0) {
             write!(f, "\nwarning: {warning}")?;

@@ -1,4 +1,4 @@
-use dtsm_core::{CashFlows, Curve, Result};
+use dtsm_core::{CashFlows, Curve, Error, Result};
 
 /// What a backtest issues afresh each month, and hedges.
 #[derive(Clone, Debug, PartialEq)]
@@ -7,13 +7,28 @@ pub struct Target(Kind);
 #[derive(Clone, Debug, PartialEq)]
 enum Kind {
     ParBonds(Vec<(f64, f64)>),
+    MarketBonds(Vec<(f64, f64)>),
     Fixed(CashFlows),
 }
 
+/// What the amount of a holding measures.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Amount {
+    Value,
+    Face,
+}
+
 impl Target {
-    /// New par bonds with half-yearly coupons, as `(maturity, value)` pairs.
+    /// New par bonds with half-yearly coupons, as `(maturity, value)` pairs. A backtest on
+    /// [prices](crate::Backtest::prices) holds these values of the nearest real bonds.
     pub fn par_bonds(holdings: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self(Kind::ParBonds(holdings.into_iter().collect()))
+    }
+
+    /// The real bonds nearest in maturity, as `(maturity, face amount)` pairs, for a backtest on
+    /// [prices](crate::Backtest::prices). A negative amount is owed.
+    pub fn market_bonds(holdings: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self(Kind::MarketBonds(holdings.into_iter().collect()))
     }
 
     /// The same payments, the same years ahead.
@@ -21,9 +36,21 @@ impl Target {
         Self(Kind::Fixed(stream))
     }
 
+    /// The maturities and amounts of its bonds, unless it is plain payments.
+    pub(super) fn holdings(&self) -> Option<(&[(f64, f64)], Amount)> {
+        match &self.0 {
+            Kind::ParBonds(holdings) => Some((holdings, Amount::Value)),
+            Kind::MarketBonds(holdings) => Some((holdings, Amount::Face)),
+            Kind::Fixed(_) => None,
+        }
+    }
+
     /// The payments, with coupons set by `market` and each bond's value measured on `curve`.
     pub(super) fn issue(&self, market: &Curve, curve: &Curve) -> Result<CashFlows> {
         match &self.0 {
+            Kind::MarketBonds(_) => {
+                Err(Error::invalid_input("a target of real bonds needs their prices"))
+            }
             Kind::Fixed(stream) => Ok(stream.clone()),
             Kind::ParBonds(holdings) => {
                 let bonds =

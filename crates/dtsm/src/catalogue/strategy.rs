@@ -96,6 +96,9 @@ struct Estimated(ModelFit, HedgeOptions);
 
 impl Strategy for Estimated {
     fn hedge(&self, history: &History, problem: &HedgeProblem) -> Result<Hedge> {
-        Ok(history.warn(Immunization::new(self.0.risk()?).with(self.1).solve(problem)?))
+        let mut hedge = Immunization::new(self.0.risk()?).with(self.1).solve(problem)?;
+        let estimates = self.0.summary().estimates.iter();
+        hedge.estimates = estimates.map(|own| (own.name.clone(), own.value)).collect();
+        Ok(history.warn(hedge))
     }
 }

@@ -1,5 +1,9 @@
-use dtsm_core::Date;
-use dtsm_hedge::{BacktestReport, ErrorStatistics, HedgeWarning, Loss, StrategyReport};
+use std::collections::BTreeMap;
+
+use dtsm_core::{Date, counted, maturity_label};
+use dtsm_hedge::{
+    BacktestReport, DroppedBond, ErrorStatistics, HedgeWarning, Loss, StrategyReport,
+};
 
 use super::units::{basis_points, each_in_basis_points};
 
@@ -21,6 +25,10 @@ pub struct BacktestRecord {
     pub strategies: Vec<StrategyRecord>,
     /// The dates on which hedges were formed.
     pub dates: Vec<Date>,
+    /// The number of times that a bond was left out of a month, for want of a price at its end.
+    pub dropped_bonds: usize,
+    /// Those bonds and months.
+    pub dropped: Vec<DroppedBond>,
     /// The strategy against which the others are tested. It is not serialised.
     #[cfg_attr(feature = "serde", serde(skip))]
     pub benchmark: String,
@@ -75,6 +83,8 @@ pub struct StrategyRecord {
     pub in_confidence_set: Option<bool>,
     /// Its error in each month.
     pub errors_bp: Vec<Option<f64>>,
+    /// Its model's parameters in each month, by name. A rule has none.
+    pub estimates: Vec<Option<BTreeMap<String, f64>>>,
 }
 
 /// A month in which a strategy gave no hedge.
@@ -97,8 +107,11 @@ impl BacktestRecord {
             report.skipped_dates.iter().filter(|&date| Some(date) < report.dates.last()).collect();
         let mut warnings = Vec::new();
         if !skipped.is_empty() {
-            warnings.push(format!("no date follows about a month after {skipped:?}; left out"));
+            warnings.push(format!(
+                "no date follows about a month after {skipped:?}, or it has no yields; left out"
+            ));
         }
+        warnings.extend(bond_warnings(report));
         for (record, strategy) in strategies.iter().zip(&report.strategies) {
             warnings.extend(record.failure_warnings().chain(hedge_warnings(strategy)));
         }
@@ -109,10 +122,36 @@ impl BacktestRecord {
             benchmark: report.strategies.get(report.benchmark).map_or("", |s| &s.name).to_owned(),
             strategies,
             dates: report.dates.clone(),
+            dropped_bonds: report.dropped_bonds.len(),
+            dropped: report.dropped_bonds.clone(),
             loss: report.loss,
             warnings,
         }
     }
+}
+
+fn bond_warnings(report: &BacktestReport) -> impl Iterator<Item = String> {
+    let (dropped, distant) = (&report.dropped_bonds, &report.distant_bonds);
+    let named = dropped.iter().take(MOST_LISTED).map(|of| format!("{} on {}", of.name, of.date));
+    let dropped = (!dropped.is_empty()).then(|| {
+        format!(
+            "a bond was left out of a month {}, for want of a price at its end: {}{}",
+            counted(dropped.len(), "time", "times"),
+            named.collect::<Vec<_>>().join(", "),
+            if dropped.len() > MOST_LISTED { " and more" } else { "" }
+        )
+    });
+    let distant = distant.first().map(|first| {
+        format!(
+            "no bond was near a listed maturity {}; on {}, {} took {}, with {:.1} years to run",
+            counted(distant.len(), "time", "times"),
+            first.date,
+            maturity_label(first.listed),
+            first.name,
+            first.maturity
+        )
+    });
+    dropped.into_iter().chain(distant)
 }
 
 fn hedge_warnings(strategy: &StrategyReport) -> impl Iterator<Item = String> {
@@ -158,6 +197,11 @@ impl StrategyRecord {
             dm_p_value: strategy.diebold_mariano.map(|test| test.p_value),
             in_confidence_set: strategy.confidence_set.map(|set| set.included),
             errors_bp: each_in_basis_points(&strategy.errors),
+            estimates: strategy
+                .hedges
+                .iter()
+                .map(|of| Some(of.as_ref()?.estimates.clone()))
+                .collect(),
         }
     }
 

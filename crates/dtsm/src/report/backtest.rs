@@ -31,7 +31,8 @@ pub fn backtest_page(record: &BacktestRecord, origin: &Origin) -> Result<String>
 
     let rmse = |of: &StrategyRecord| Some((of.sizes.name.clone(), of.sizes.rmse_bp?));
     let mut ranking: Vec<(String, f64)> = strategies.clone().filter_map(rmse).collect();
-    ranking.sort_by(|a, b| a.1.total_cmp(&b.1));
+    // By the digits that the table shows, so that rounding ranks nothing.
+    ranking.sort_by_key(|(_, rmse)| (100.0 * rmse).round() as i64);
     let cumulative = |strategy: &StrategyRecord| {
         let sums = record.dates.iter().zip(&strategy.errors_bp).scan(0.0, |sum, (&date, error)| {
             *sum += error.unwrap_or(0.0) / 100.0;
