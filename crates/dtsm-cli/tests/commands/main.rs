@@ -4,6 +4,7 @@ mod advice;
 mod bonds;
 mod consistency;
 mod curves;
+mod desk;
 mod files;
 mod hedging;
 mod lrsq;
