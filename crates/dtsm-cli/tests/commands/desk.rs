@@ -39,7 +39,7 @@ fn assert_near(found: &Value, expected: f64, share: f64) {
 #[test]
 fn a_smooth_curve_tempts_no_strategy_into_leverage() {
     let folder = Folder::with(&FILES);
-    for strategy in ["auto", "covariance", "nelson-siegel"] {
+    for strategy in ["auto", "covariance", "nelson-siegel --objective variance"] {
         let line = format!("hedge smooth.csv --strategy {strategy} --cash-flows");
         let hedge = folder.json(&format!("{line} two.csv"));
         assert!(number(&hedge["gross_exposure"]) < 2.0, "{strategy}: {hedge}");
@@ -79,7 +79,7 @@ fn a_fund_has_its_prices_and_is_told_of_its_linkers() {
     let hedge = Folder::with(&FILES).json("hedge flat.csv --cash-flows fund.csv");
     assert_near(&hedge["present_value"], 3e6 * 0.99 + 1e6 * 0.95, 1e-12);
     let warnings = hedge["warnings"].to_string();
-    assert!(warnings.contains("TIPS") && warnings.contains("20.0%"), "{warnings}");
+    assert!(warnings.contains("inflation-linked") && warnings.contains("20.0%"), "{warnings}");
 }
 
 #[test]
