@@ -1,13 +1,34 @@
 //! The bonds of a market that a hedge may hold.
 
+use std::cmp::Ordering;
+
 use dtsm_core::{Date, Result, check};
 
 use crate::instrument::Instrument;
 use crate::market::{MarketBond, PriceHistory};
 
+pub(crate) fn maturity(bond: &MarketBond) -> f64 {
+    bond.instrument.cash_flows().maturity()
+}
+
+/// By maturity, then by coupon, then by name.
+pub(crate) fn in_order(a: &MarketBond, b: &MarketBond) -> Ordering {
+    let terms = maturity(a).total_cmp(&maturity(b)).then(a.coupon.total_cmp(&b.coupon));
+    terms.then_with(|| a.instrument.name().cmp(b.instrument.name()))
+}
+
+/// The place of the bond that is nearest to a maturity; on a tie, the first.
+pub(crate) fn nearest_place<'a>(
+    bonds: impl Iterator<Item = &'a MarketBond>,
+    listed: f64,
+) -> Option<usize> {
+    let gaps = bonds.map(|bond| (maturity(bond) - listed).abs()).enumerate();
+    gaps.min_by(|a, b| a.1.total_cmp(&b.1)).map(|nearest| nearest.0)
+}
+
 impl PriceHistory {
     fn lasting(&self, date: Date, horizon: f64) -> impl Iterator<Item = &MarketBond> {
-        self.on(date).iter().filter(move |bond| bond.instrument.cash_flows().maturity() > horizon)
+        self.on(date).iter().filter(move |bond| maturity(bond) > horizon)
     }
 
     /// The bonds that are priced on a date and have more than `horizon` years to run.
@@ -29,13 +50,9 @@ impl PriceHistory {
         let mut free: Vec<&MarketBond> = self.lasting(date, horizon).collect();
         check::maturities(maturities)?;
         check::at_least("bonds for the maturities", free.len(), maturities.len())?;
-        let end = |bond: &MarketBond| bond.instrument.cash_flows().maturity();
-        free.sort_by(|a, b| end(a).total_cmp(&end(b)).then(a.coupon.total_cmp(&b.coupon)));
-        let take = |maturity: &f64| {
-            // In quarters of a day, so that rounding breaks no tie.
-            let gap =
-                |&place: &usize| ((end(free[place]) - maturity).abs() * 1461.0).round() as u64;
-            let nearest = (0..free.len()).min_by_key(gap)?;
+        free.sort_by(|a, b| in_order(a, b));
+        let take = |&listed: &f64| {
+            let nearest = nearest_place(free.iter().copied(), listed)?;
             Some(free.remove(nearest).instrument.clone())
         };
         Ok(maturities.iter().filter_map(take).collect())

@@ -9,6 +9,7 @@ use super::target::{Amount, Target};
 use super::trial::{Trial, finite, issued};
 use crate::constraints::{Constraints, Limit};
 use crate::market::{MarketBond, PriceHistory};
+use crate::offer::{in_order, maturity, nearest_place};
 use crate::problem::HedgeProblem;
 
 /// Times that are within half a day are the same date.
@@ -78,10 +79,7 @@ impl<'a> Shelf<'a> {
                 None => shortfalls.dropped.push(DroppedBond { date, name: name.to_owned() }),
             }
         }
-        bonds.sort_by(|(a, _), (b, _)| {
-            let terms = maturity(a).total_cmp(&maturity(b)).then(a.coupon.total_cmp(&b.coupon));
-            terms.then_with(|| a.instrument.name().cmp(b.instrument.name()))
-        });
+        bonds.sort_by(|(a, _), (b, _)| in_order(a, b));
         Self { period, years: end.years_since(settles(date)), bonds, shortfalls }
     }
 
@@ -90,7 +88,7 @@ impl<'a> Shelf<'a> {
         let nearest = |listed: f64| {
             check::maturities(&[listed])?;
             let gap = |place: usize| (maturity(self.bonds[place].0) - listed).abs();
-            let place = (0..self.bonds.len()).min_by(|&a, &b| gap(a).total_cmp(&gap(b)));
+            let place = nearest_place(self.bonds.iter().map(|held| held.0), listed);
             let place = place.ok_or_else(|| {
                 Error::insufficient_data(format!(
                     "too few bonds: none is left for {}, of those that have a price under the same name and maturity on {}",
@@ -158,10 +156,6 @@ fn renamed(constraints: &Constraints, listed: &[f64], taken: &[Holdable]) -> Con
         }
     }
     constraints
-}
-
-fn maturity(bond: &MarketBond) -> f64 {
-    bond.instrument.cash_flows().maturity()
 }
 
 /// The change in a bond's price, plus the payments that its buyer got and a later buyer does not.

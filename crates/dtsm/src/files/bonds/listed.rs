@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 use std::fmt;
 
 use dtsm_core::{CashFlows, Curve, Date, Result, counted};
-use dtsm_data::{BondOmission, BondRow, LeftOutBond, Price, Redemption};
+use dtsm_data::{BondOmission, BondRow, LeftOutBond, Price};
 use dtsm_hedge::Instrument;
 
 use super::conventions::{BondConventions, has_matured};
@@ -85,8 +85,7 @@ impl BondConventions {
     /// A list's bonds for a hedge on the date of a curve, each with its price if it has one.
     ///
     /// Of a history it takes that date, or else the last before it, or else the first. A price
-    /// without a date is today's, and one that settled before today keeps its clean price. Bonds
-    /// that share a name get their coupons and maturities added to it.
+    /// without a date is today's, and one that settled before today keeps its clean price.
     ///
     /// # Errors
     /// If a bond's terms or price are invalid. The message names the bond.
@@ -94,8 +93,7 @@ impl BondConventions {
         let chosen_date = date_of_history(rows, today);
         let is_chosen = |row: &&BondRow| chosen_date.is_none() || row.date == chosen_date;
         let rows: Vec<BondRow> = rows.iter().filter(is_chosen).cloned().collect();
-        let (mut rows, mut left_out) = Self::outstanding(&rows, today);
-        name_apart(&mut rows);
+        let (rows, mut left_out) = Self::outstanding(&rows, today);
 
         let (mut bonds, mut unpriced) = (Vec::new(), Vec::new());
         for row in &rows {
@@ -191,29 +189,8 @@ impl PriceWarning {
 /// Otherwise dates are of each bond's last trade, and every row counts.
 fn date_of_history(rows: &[BondRow], today: Date) -> Option<Date> {
     let mut dates = HashMap::<_, BTreeSet<Date>>::new();
-    rows.iter().for_each(|row| dates.entry((&row.name, terms(row))).or_default().extend(row.date));
+    rows.iter().for_each(|row| dates.entry(&row.name).or_default().extend(row.date));
     let repeated: usize = dates.values().map(BTreeSet::len).filter(|&count| count > 1).sum();
     let all = || rows.iter().filter_map(|row| row.date);
     all().filter(|&date| date <= today).max().or(all().min()).filter(|_| 2 * repeated > rows.len())
-}
-
-/// The coupon and the maturity, which tell one issuer's bonds apart.
-fn terms(row: &BondRow) -> String {
-    let coupon = (1e8 * row.coupon).round() / 1e6;
-    match row.redemption {
-        Redemption::On(date) => format!("{coupon}% {date}"),
-        Redemption::After(years) => format!("{coupon}% {years}y"),
-        _ => format!("{coupon}%"),
-    }
-}
-
-/// Funds call every bond by its issuer's name.
-fn name_apart(rows: &mut [BondRow]) {
-    let mut kinds = HashMap::<String, BTreeSet<String>>::new();
-    for row in rows.iter() {
-        kinds.entry(row.name.clone()).or_default().insert(terms(row));
-    }
-    for row in rows.iter_mut().filter(|row| kinds[&row.name].len() > 1) {
-        row.name = format!("{} {}", row.name, terms(row));
-    }
 }
