@@ -16,6 +16,7 @@ use dtsm_core::{Panel, ProgressCallback, Result, Sampling};
 
 use crate::bond_noise::BondNoise;
 use crate::constraints::Constraints;
+use crate::extension::Extension;
 use crate::market::PriceHistory;
 use crate::strategy::Strategy;
 pub use bonds::{DistantBond, DroppedBond};
@@ -134,6 +135,13 @@ impl Backtest {
     #[must_use]
     pub fn target_curve(self, yields: Panel) -> Self {
         Self(Plan { target_curve: Some(yields), ..self.0 })
+    }
+
+    /// Sets how each curve goes on after its longest maturity, for the hedges and for the returns
+    /// of whatever has no price. [`Extension::Model`] is refused.
+    #[must_use]
+    pub fn extension(self, extension: Extension) -> Self {
+        Self(Plan { extension, ..self.0 })
     }
 
     /// Sets the seed of the confidence set's bootstrap.

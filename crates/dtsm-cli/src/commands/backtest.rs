@@ -5,6 +5,7 @@ use dtsm::record::BacktestRecord;
 use dtsm::{Date, Error, Result};
 
 use super::bonds::BondFlags;
+use super::extension::ExtensionFlags;
 use super::hedging::Hedging;
 use crate::advice::advised;
 use crate::input::{Input, choices, source};
@@ -56,6 +57,8 @@ pub(crate) struct Arguments {
     report: Option<PathBuf>,
     #[command(flatten)]
     hedging: Hedging,
+    #[command(flatten)]
+    extension: ExtensionFlags,
     #[command(flatten)]
     bonds: BondFlags,
     #[command(flatten)]
@@ -129,6 +132,7 @@ impl Arguments {
             .window(hedging.windows().years)
             .expanding(hedging.windows().expands)
             .sampling(input.sampling())
+            .extension(self.extension.extension()?)
             .constraints(hedging.constraints())
             .loss(self.loss.into())
             .hindsight(self.hindsight);

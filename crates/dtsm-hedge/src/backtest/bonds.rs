@@ -8,6 +8,7 @@ use super::calendar::{Period, curve_near};
 use super::target::{Amount, Target};
 use super::trial::{Trial, finite, issued};
 use crate::constraints::{Constraints, Limit};
+use crate::extension::Extension;
 use crate::market::{MarketBond, PriceHistory};
 use crate::offer::{in_order, maturity, nearest_place};
 use crate::problem::HedgeProblem;
@@ -118,11 +119,12 @@ impl<'a> Shelf<'a> {
         constraints: &Constraints,
         yields: &Panel,
         source: &Panel,
+        extension: Extension,
     ) -> Result<Trial> {
         let today = curve_near(yields, self.period.0)?;
         let instruments = listed.map(|listed| self.take(listed.iter().copied())).transpose()?;
         let (problem, target_return) = match target.holdings() {
-            None => issued(target, &today, source, self.period, self.years)?,
+            None => issued(target, &today, source, self.period, self.years, extension)?,
             Some((holdings, unit)) => {
                 let bonds = self.take(holdings.iter().map(|holding| holding.0))?;
                 let (mut held, mut gain) = (Vec::new(), 0.0);

@@ -11,6 +11,7 @@ use super::target::Target;
 use super::trial::Trial;
 use crate::bond_noise::{BondNoise, PricingErrors};
 use crate::constraints::Constraints;
+use crate::extension::Extension;
 use crate::hedge::Hedge;
 use crate::history::History;
 use crate::market::PriceHistory;
@@ -36,6 +37,7 @@ pub(super) struct Plan {
     pub(super) instruments: Instruments,
     pub(super) constraints: Constraints,
     pub(super) bond_noise: Option<BondNoise>,
+    pub(super) extension: Extension,
     pub(super) window: f64,
     pub(super) expanding: bool,
     pub(super) sampling: Sampling,
@@ -60,6 +62,11 @@ impl Plan {
     pub(super) fn run(&self, yields: &Panel) -> Result<BacktestReport> {
         let names: Vec<String> = self.strategies.iter().map(|(name, _)| name.clone()).collect();
         let benchmark = self.benchmark_among(&names)?;
+        if self.extension == Extension::Model {
+            return Err(Error::invalid_input(
+                "a backtest cannot extend the curve by a model, since every strategy must meet the same returns",
+            ));
+        }
         let yields = &*History::whole_curves(yields);
         let ends = self.month_ends(yields)?;
         let periods = holding_periods(&ends, yields, self.window);
@@ -162,15 +169,22 @@ impl<'a> Run<'a> {
         let (mut trial, shortfalls) = match &plan.prices {
             Some(prices) => {
                 let mut shelf = Shelf::new(prices, period);
-                (shelf.trial(target, listed, constraints, yields, source)?, shelf.shortfalls)
+                (
+                    shelf.trial(target, listed, constraints, yields, source, plan.extension)?,
+                    shelf.shortfalls,
+                )
             }
             None => {
                 let maturities = listed.unwrap_or_default();
-                let mut trial = Trial::of_zeros(target, maturities, yields, source, period)?;
+                let mut trial =
+                    Trial::of_zeros(target, maturities, yields, source, period, plan.extension)?;
                 trial.problem = trial.problem.with_constraints(constraints.clone())?;
                 (trial, Shortfalls::default())
             }
         };
+        if plan.extension != trial.problem.extension() {
+            trial.problem = trial.problem.with_extension(plan.extension)?;
+        }
         let estimated = self.pricing_errors.as_ref().map(|errors| errors.noise_on(period.0));
         trial.problem.bond_noise = estimated.or_else(|| plan.bond_noise.clone());
         Ok((trial, shortfalls))

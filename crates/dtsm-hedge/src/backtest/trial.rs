@@ -6,6 +6,7 @@ use dtsm_core::{CashFlows, Curve, Panel, Result, check};
 
 use super::calendar::{Period, curve_near};
 use super::target::Target;
+use crate::extension::Extension;
 use crate::hedge::Hedge;
 use crate::instrument::Instrument;
 use crate::position::Position;
@@ -29,12 +30,14 @@ impl Trial {
         yields: &Panel,
         source: &Panel,
         period: Period,
+        extension: Extension,
     ) -> Result<Self> {
         let (today, later) = (curve_near(yields, period.0)?, curve_near(yields, period.1)?);
-        let (problem, target_return) = issued(target, &today, source, period, MONTH)?;
+        let (problem, target_return) = issued(target, &today, source, period, MONTH, extension)?;
         let instruments = Instrument::zeros(maturities)?;
         let simple_return = |bond: &Instrument| {
             let stream = bond.cash_flows();
+            let [today, later] = extended(stream, [&today, &later], MONTH, extension)?;
             finite(stream.value_after(MONTH, &later)? / stream.present_value(&today)? - 1.0)
         };
         let returns = instruments.iter().map(simple_return).collect::<Result<_>>()?;
@@ -81,14 +84,33 @@ pub(super) fn issued(
     source: &Panel,
     (date, next): Period,
     years: f64,
+    extension: Extension,
 ) -> Result<(HedgeProblem, f64)> {
     let (market, later) = (curve_near(source, date)?, curve_near(source, next)?);
     let problem = HedgeProblem::new(target.issue(&market, today)?, today)?;
     let stream: CashFlows = target.issue(&market, &market)?;
+    let [market, later] = extended(&stream, [&market, &later], years, extension)?;
     let gain = stream.value_after(years, &later)? - stream.present_value(&market)?;
     // Assets and liabilities that cancel are measured against one side, as the weights are.
     let base = HedgeProblem::new(stream, &market)?.book.priced.value;
     Ok((problem, finite(gain / base)?))
+}
+
+/// The curves at the start and the end of some years, each extended to a stream's payments.
+fn extended<'a>(
+    stream: &CashFlows,
+    curves: [&'a Curve; 2],
+    years: f64,
+    extension: Extension,
+) -> Result<[Cow<'a, Curve>; 2]> {
+    let after = |curve: &'a Curve, years: f64| {
+        if extension == Extension::FlatYield {
+            return Ok(Cow::Borrowed(curve));
+        }
+        let times = stream.payments().iter().map(|payment| (payment.maturity - years).max(0.0));
+        extension.extend(curve, &times.collect::<Vec<_>>()).map(Cow::Owned)
+    };
+    Ok([after(curves[0], 0.0)?, after(curves[1], years)?])
 }
 
 pub(super) fn finite(simple_return: f64) -> Result<f64> {

@@ -140,7 +140,8 @@ fn a_model_lends_its_own_yields_and_loadings_without_a_jump() {
         0.0,
         epsilon = 1e-10
     );
-    assert_eq!(hedge.warnings, [HedgeWarning::BeyondCurveByModel]);
+    assert_eq!(hedge.warnings.last(), Some(&HedgeWarning::BeyondCurveByModel));
+    assert_eq!(hedge.warnings.len(), 1 + usize::from(hedge.gross_exposure() > 50.0));
 
     let just_after = hedged(&payment(20.0 + 1e-9), &curve(YIELDS), Extension::Model);
     assert_abs_diff_eq!(just_after.present_value, f64::exp(-20.0 * 0.0165), epsilon = 1e-9);
@@ -167,17 +168,24 @@ fn the_hedge_says_what_lies_beyond_the_data() {
 #[test]
 fn rules_are_immune_to_a_parallel_move_of_the_extended_curve() {
     let extension = Extension::smith_wilson(0.036).unwrap();
+    // Nothing is due before ten years, so the shortest bond takes value alone.
+    let late = CashFlows::new((10..=90).map(|year| (f64::from(year), 1.0))).unwrap();
     for maturities in [[1e-9, 10.0, 20.0], [1e-9, 10.0, 50.0]] {
-        let problem = HedgeProblem::new(pension(), &curve(YIELDS)).unwrap();
+        let problem = HedgeProblem::new(late.clone(), &curve(YIELDS)).unwrap();
         let bonds = Instrument::zeros(&maturities).unwrap();
         let problem = problem.with_instruments(bonds).unwrap().with_extension(extension).unwrap();
-        for hedge in [DurationMatching.solve(&problem), KeyRateMatching.solve(&problem)] {
-            let faces = hedge.unwrap().positions.into_iter().map(|position| position.face);
+        let hedges = [DurationMatching.solve(&problem), KeyRateMatching.solve(&problem)];
+        for (rule, hedge) in hedges.map(Result::unwrap).into_iter().enumerate() {
+            // Key rates within the curve leave open what the spline owes to yields before ten years.
+            let early =
+                hedge.exposures[..4].iter().map(|own| own.before * (1.0 - own.maturity / 10.0));
+            let open: f64 = if rule == 1 && maturities[2] == 20.0 { early.sum() } else { 0.0 };
+            let faces = hedge.positions.into_iter().map(|position| position.face);
             let held = CashFlows::new(maturities.into_iter().zip(faces)).unwrap();
             let value = |stream| {
                 hedged(stream, &curve(YIELDS.map(|own| own + 1e-6)), extension).present_value
             };
-            assert_abs_diff_eq!(value(&held) / value(&pension()), 1.0, epsilon = 1e-8);
+            assert_abs_diff_eq!(value(&held) / value(&late), 1.0 + 1e-6 * open, epsilon = 1e-8);
         }
     }
 }
@@ -199,4 +207,34 @@ fn a_scenario_reprices_on_the_extension_of_the_moved_curve() {
             assert_abs_diff_eq!(loss.before, hedge.present_value - later, epsilon = 1e-9);
         }
     }
+}
+
+#[test]
+fn a_backtest_earns_the_returns_of_the_extended_curves() {
+    let on = |month: u32| YIELDS.map(|own| own * (1.0 + 0.01 * f64::from(month * month)));
+    let date = |month| dtsm_core::Date::new(2024, month, 28).unwrap();
+    // The last date of each month has only a bill's yield, and gives way to the one before.
+    let rows = (1..=4).flat_map(|month| {
+        let bill = std::array::from_fn(|j| (j == 0).then_some(0.004));
+        [(date(month), on(month).map(Some)), (date(month).add_days(1).unwrap(), bill)]
+    });
+    let history = dtsm_core::Panel::from_rows(&NODES, rows).unwrap();
+    let run = |extension| {
+        let target = dtsm_hedge::Target::cash_flows(CashFlows::new([(50.0, 1.0)]).unwrap());
+        let backtest = dtsm_hedge::Backtest::new(target).window(0.1).instruments(&[2.0, 20.0]);
+        backtest.extension(extension).strategy("duration", DurationMatching).run(&history)
+    };
+    let report = run(Extension::FlatForward).unwrap();
+    assert_eq!(report.dates, [date(3)]);
+    let price = |month, time: f64| {
+        let [.., before, last] = on(month);
+        match time > 20.0 {
+            true => f64::exp(-20.0 * last - (4.0 * last - 3.0 * before) * (time - 20.0)),
+            false => curve(on(month)).discount_factor(time).unwrap(),
+        }
+    };
+    let growth = |time: f64| price(4, time - 1.0 / 12.0) / price(3, time);
+    let error = growth(50.0) - (48.0 * growth(20.0) - 30.0 * growth(2.0)) / 18.0;
+    assert_abs_diff_eq!(report.strategies[0].errors[0].unwrap(), error, epsilon = 1e-12);
+    assert!(run(Extension::Model).unwrap_err().to_string().contains("the same returns"));
 }

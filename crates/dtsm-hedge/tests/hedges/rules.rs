@@ -43,6 +43,7 @@ fn key_rates_find_a_portfolio_among_two_thousand_bonds_and_twins_share() {
 fn loadings_at_every_payment_of_a_market_agree_with_interpolated_ones() {
     // This model's own loadings are the interpolated ones.
     let (model, problem) = (crate::risk(0.3, &[1e-3; 6]), problem(&[(500, 1.0)], market(2000)));
+    let problem = problem.with_bond_noise(dtsm_hedge::BondNoise::default());
     let [interpolated, own] =
         [PaymentLoadings::Interpolated, PaymentLoadings::Model].map(|loadings| {
             let options = HedgeOptions::default().payment_loadings(loadings);
