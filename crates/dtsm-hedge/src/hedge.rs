@@ -162,7 +162,7 @@ impl Hedge {
             duration_beyond_data: problem.book.priced.beyond_data.1,
             model_curve: (problem.extension() == Extension::Model).then(|| problem.curve.clone()),
             base_value: base,
-            dv01: base * durations.target.sum() * BASIS_POINT,
+            dv01: BASIS_POINT * base * durations.target.sum(),
             estimates: BTreeMap::new(),
             warnings: Vec::from_iter(
                 problem.curve().looks_like_percent().then_some(HedgeWarning::LooksLikePercent),

@@ -48,7 +48,7 @@ impl Position {
                 value,
                 face,
                 price,
-                dv01: value * durations.instruments.column(index).sum() * BASIS_POINT,
+                dv01: BASIS_POINT * value * durations.instruments.column(index).sum(),
                 held,
                 trade: if is_traded { face - held } else { 0.0 },
             }

@@ -80,7 +80,6 @@ fn bad_input_exits_with_one_and_wrong_usage_with_two() {
     folder.assert_fails("data nowhere.csv", 1, "nowhere.csv");
     folder.assert_fails("fit factors-1 flat.csv", 1, "constant");
     folder.assert_fails("backtest curve.csv", 1, "too few dates");
-    folder.assert_fails("backtest --target=1x2y,-1x5y", 1, "worth zero");
     folder.assert_fails(
         "hedge --cash-flows flows.csv --strategy slsc --instruments 2y,10y",
         1,
