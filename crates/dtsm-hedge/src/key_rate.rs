@@ -22,7 +22,7 @@ pub(crate) fn weights(problem: &HedgeProblem) -> Result<DVector<f64>> {
     };
     let (mut open, mut weights) = (vec![0.0; grid.len()], DVector::zeros(order.len()));
     exposures(&problem.book.priced).into_iter().for_each(|(key, part)| open[key] += part);
-    for (key, group) in groups.iter().enumerate().rev() {
+    for (key, group) in groups.iter().enumerate().skip(1).rev() {
         let bonds: Vec<_> = group.iter().map(|&bond| exposures(&problem.priced[bond])).collect();
         let own = |parts: &[(usize, f64)]| -> f64 {
             parts.iter().filter(|part| part.0 == key).map(|part| part.1).sum()
@@ -31,11 +31,11 @@ pub(crate) fn weights(problem: &HedgeProblem) -> Result<DVector<f64>> {
         let squares: f64 = bonds.iter().map(|parts| own(parts).powi(2)).sum();
         let scale = if squares > 0.0 { open[key] / squares } else { 0.0 };
         for (&bond, parts) in group.iter().zip(&bonds) {
-            weights[bond] += scale * own(parts);
+            weights[bond] = scale * own(parts);
             parts.iter().for_each(|&(key, part)| open[key] -= weights[bond] * part);
         }
     }
     let remainder = (problem.total_weight() - weights.sum()) / groups[0].len() as f64;
-    groups[0].iter().for_each(|&bond| weights[bond] += remainder);
+    groups[0].iter().for_each(|&bond| weights[bond] = remainder);
     check::no_overflow("an exposure", &weights).map(|()| weights)
 }
