@@ -80,6 +80,7 @@ fn bad_input_exits_with_one_and_wrong_usage_with_two() {
     folder.assert_fails("data nowhere.csv", 1, "nowhere.csv");
     folder.assert_fails("fit factors-1 flat.csv", 1, "constant");
     folder.assert_fails("backtest curve.csv", 1, "too few dates");
+    folder.assert_fails("backtest --target=0x2y", 1, "zero");
     folder.assert_fails(
         "hedge --cash-flows flows.csv --strategy slsc --instruments 2y,10y",
         1,
@@ -132,4 +133,50 @@ fn auto_falls_back_on_one_date_and_a_cost_cuts_a_backtests_turnover() {
     let (free, charged) = (auto(0), auto(5));
     assert!(number(&charged["turnover"]) < 0.7 * number(&free["turnover"]));
     assert!((number(&free["predicted_error_bp"]) / number(&free["rmse_bp"]) - 1.0).abs() < 0.4);
+}
+
+#[test]
+fn a_backtest_on_daily_prices_uses_month_ends_and_counts_a_bond_that_drops_out() {
+    let prices = "date,id,coupon,maturity,price\n\
+        2024-02-28,A,0,2025-02-28,96.1\n\
+        2024-02-29,A,0,2025-02-28,96\n2024-02-29,B,0,2026-02-28,92\n\
+        2024-02-29,C,0,2027-02-28,88\n2024-02-29,D,0,2028-02-28,85\n\
+        2024-03-27,B,0,2026-02-28,91\n\
+        2024-03-28,A,0,2025-02-28,96.5\n2024-03-28,B,0,2026-02-28,92.46\n\
+        2024-03-28,C,0,2027-02-28,89\n";
+    let yields = "date,1y,5y\n2024-01-29,4,4\n2024-02-29,4,4.1\n2024-03-28,4,4\n";
+    let folder = Folder::with(&[("prices.csv", prices), ("yields.csv", yields)]);
+    let line = "backtest yields.csv --window 1m --strategies duration --instruments all";
+    let priced = format!("{line} --prices prices.csv --target-bonds 2y");
+    let report = folder.json(&priced);
+    assert!((number(&report["unhedged"]["bias_bp"]) - 50.0).abs() < 1e-9);
+    let hedge = 0.5 * (0.5 / 96.0 + 1.0 / 88.0) * 1e4;
+    assert!((number(&report["strategies"][0]["errors_bp"][0]) - (50.0 - hedge)).abs() < 1e-9);
+    assert_eq!(report["dropped_bonds"], 1);
+    assert_eq!(report["dropped"], json!([{"date": "2024-02-29", "name": "D"}]));
+    assert!(folder.run(&priced).notes.contains("D on 2024-02-29"));
+    folder.assert_fails(line, 1, "--prices");
+    folder.assert_fails("backtest --prices prices.csv", 1, "same market's yields");
+}
+
+#[test]
+fn a_backtest_does_not_rank_rounding() {
+    let folder = Folder::with(&[("pay.csv", "maturity,amount\n10,1000000\n")]);
+    let report = folder.json(
+        "backtest --to 2005-12-31 --cash-flows pay.csv --instruments 2y,5y,10y --strategies duration,key-rate,covariance,auto",
+    );
+    assert_eq!(column(&report["strategies"], "in_confidence_set"), [true; 4]);
+    assert_eq!(column(&report["strategies"], "dm_p_value"), vec![json!(null); 4]);
+}
+
+#[test]
+fn an_expanding_window_estimates_from_the_first_date() {
+    let folder = Folder::with(&[]);
+    let report = folder.json("backtest --to 2001-12-31 --window expanding:1y --strategies ans");
+    let (dates, estimates) = (&report["dates"], &report["strategies"][0]["estimates"]);
+    let last = dates.as_array().unwrap().len() - 1;
+    let fit = folder.json(&format!("fit ans --every week --to {}", dates[last].as_str().unwrap()));
+    let decay = number(&fit["parameters"]["decay"]["estimate"]);
+    assert!((number(&estimates[last]["decay"]) - decay).abs() < 1e-6);
+    assert!((number(&estimates[0]["decay"]) - decay).abs() > 1e-4);
 }

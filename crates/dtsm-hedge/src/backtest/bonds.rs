@@ -15,6 +15,8 @@ use crate::problem::HedgeProblem;
 
 /// Times that are within half a day are the same date.
 const SAME_DAY: f64 = 0.5 / 365.25;
+/// Markets stop quoting a bond this close to its maturity, which is no dropping out.
+const LAST_DAYS: f64 = 4.5 / 365.25;
 /// A bond stands poorly for a listed maturity that it misses by this share of it and a year besides.
 const DISTANT: f64 = 0.2;
 
@@ -72,11 +74,13 @@ impl<'a> Shelf<'a> {
         let (mut bonds, mut shortfalls, end) = (Vec::new(), Shortfalls::default(), settles(next));
         for bond in prices.on(date) {
             let name = bond.instrument.name();
-            if maturity(bond) < end.years_since(bond.settlement) + SAME_DAY {
+            let left = maturity(bond) - end.years_since(bond.settlement);
+            if left < SAME_DAY {
                 continue;
             }
             match later.get(name).and_then(|later| gain(bond, later)) {
                 Some(gain) => bonds.push((bond, gain)),
+                None if left < LAST_DAYS => {}
                 None => shortfalls.dropped.push(DroppedBond { date, name: name.to_owned() }),
             }
         }

@@ -16,6 +16,7 @@ mod noise;
 mod nonlinear;
 mod outliers;
 mod own_models;
+mod real_bonds;
 mod saved;
 mod serialized;
 mod series;

@@ -14,6 +14,7 @@ mod outliers;
 mod own_models;
 mod peaks;
 mod pensions;
+mod prices;
 mod study;
 
 use std::path::PathBuf;
