@@ -40,6 +40,7 @@ pub use reader::bonds::row::{BondRow, Price, Redemption};
 pub use reader::cash_flows::CashFlowList;
 pub use reader::market::Market;
 pub use reader::points::Points;
+pub use reader::surveys::SurveyAnswers;
 pub use reading::QuoteKind;
 pub use source::Source;
 

@@ -5,6 +5,7 @@ mod notes;
 mod panels;
 pub(crate) mod points;
 mod sheets;
+pub(crate) mod surveys;
 
 use dtsm_core::{Compounding, Error, Result, Setting};
 

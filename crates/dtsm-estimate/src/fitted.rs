@@ -2,13 +2,14 @@
 
 use std::fmt;
 
-use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Dynamics, FactorRisk, Panel, Result};
+use dtsm_core::nalgebra::DMatrix;
+use dtsm_core::{FactorRisk, Panel, Result};
 use dtsm_stats::Diagnostics;
 
 use crate::factor::{FactorFit, NoArbitrageTest};
 use crate::forecast::Forecaster;
-use crate::likelihood::Fit;
+use crate::likelihood::{Fit, Simulator};
+use crate::premia::TermPremia;
 #[cfg(feature = "serde")]
 use crate::saved::SavedModel;
 use crate::summary::Summary;
@@ -94,6 +95,11 @@ pub trait FittedModel: fmt::Debug + fmt::Display + Send + Sync {
         None
     }
 
+    /// The fit as a source of scenarios, if it has dynamics.
+    fn as_simulator(&self) -> Option<&dyn Simulator> {
+        None
+    }
+
     /// The same estimates filtered through newer yields, or `None` if the model has no state to
     /// bring up to date.
     ///
@@ -130,15 +136,6 @@ impl MeasurementErrors {
     }
 }
 
-/// A fit that can say how much of each yield is premium.
-pub trait TermPremia {
-    /// The premium at these maturities on each fitted date.
-    ///
-    /// # Errors
-    /// If a maturity is invalid, or a premium overflows.
-    fn term_premia(&self, maturities: &[f64]) -> Result<Panel>;
-}
-
 impl FittedModel for Fit {
     fn summary(&self) -> &Summary {
         self.summary()
@@ -173,8 +170,11 @@ impl FittedModel for Fit {
     }
 
     fn as_term_premia(&self) -> Option<&dyn TermPremia> {
-        let dynamics = self.kalman_filter().state_space().dynamics();
-        matches!(dynamics, Dynamics::Continuous(_)).then_some(self)
+        Some(self)
+    }
+
+    fn as_simulator(&self) -> Option<&dyn Simulator> {
+        Some(self)
     }
 
     fn brought_up_to(&self, newer: &Panel) -> Result<Option<Box<dyn FittedModel>>> {
@@ -184,22 +184,6 @@ impl FittedModel for Fit {
     #[cfg(feature = "serde")]
     fn to_saved(&self, model: &str) -> Option<SavedModel> {
         Some(self.saved(model))
-    }
-}
-
-impl TermPremia for Fit {
-    fn term_premia(&self, maturities: &[f64]) -> Result<Panel> {
-        // A premium is affine in the state, so one decomposition for each state serves all dates.
-        let states = self.filtered()?.means();
-        let at = |unit: Option<usize>| {
-            let state = DVector::from_fn(states.ncols(), |i, _| f64::from(unit == Some(i)));
-            self.term_structure().decompose(&state, maturities).map(|parts| parts.term_premium)
-        };
-        let constant = at(None)?;
-        let slopes = (0..states.ncols()).map(|state| Ok(at(Some(state))? - &constant));
-        let slopes = DMatrix::from_columns(&slopes.collect::<Result<Vec<_>>>()?);
-        let premia = (&states * slopes.transpose()).map_with_location(|_, j, p| p + constant[j]);
-        Panel::new(self.history().dates(), maturities, &premia)
     }
 }
 
@@ -274,6 +258,10 @@ impl FittedModel for NonlinearFit {
     }
 
     fn as_risk(&self) -> Option<&dyn FactorRisk> {
+        Some(self)
+    }
+
+    fn as_simulator(&self) -> Option<&dyn Simulator> {
         Some(self)
     }
 

@@ -11,6 +11,7 @@ mod forecast;
 mod likelihood;
 mod noise_model;
 mod outliers;
+mod premia;
 mod residuals;
 #[cfg(feature = "serde")]
 mod saved;
@@ -39,14 +40,17 @@ pub use egarch::Egarch;
 pub use factor::{
     ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest, PrincipalFactors,
 };
-pub use fitted::{FittedModel, MeasurementErrors, TermPremia};
+pub use fitted::{FittedModel, MeasurementErrors};
 pub use forecast::{Forecast, ForecastEvaluation, Forecaster, HorizonErrors, Interval};
 pub use likelihood::{
-    CurveParts, Decomposition, Fit, FitExt, LogLikelihood, MaximumLikelihood, Measure,
-    PricesOfRisk, Scenario, Scenarios, SeriesForecast, TermStructure,
+    CurveParts, Decomposition, Fit, FitExt, LogLikelihood, MaximumLikelihood, Measure, Paths,
+    PricesOfRisk, Scenario, Scenarios, SeriesForecast, Simulator, Survey, TermStructure,
 };
 pub use noise_model::{NoiseModel, NoiseReason};
 pub use outliers::{Outlier, Outliers};
+pub use premia::{
+    BiasCorrection, FactorHistory, PremiumOver, SplitOptions, TermPremia, YieldSplit, largest_root,
+};
 #[cfg(feature = "serde")]
 pub use saved::{SavedModel, write_atomically};
 pub use search::StandardErrors;

@@ -1,13 +1,16 @@
 //! Maximum likelihood for a Gaussian model, by the Kalman filter.
 
+mod adapted;
 mod diagnosis;
 mod fit;
 mod innovations;
 mod model;
 mod noise;
 mod objective;
+mod premia;
 mod scenarios;
 mod series;
+mod survey;
 mod term_structure;
 
 use std::fmt;
@@ -21,11 +24,13 @@ use crate::search::{
 };
 use crate::summary::Summary;
 use crate::usable::Usable;
+use adapted::Adapted;
 pub use fit::Fit;
-use model::{AnyModel, Diffuse};
+use model::AnyModel;
 pub use objective::LogLikelihood;
-pub use scenarios::{Scenario, Scenarios};
+pub use scenarios::{Paths, Scenario, Scenarios, Simulator};
 pub use series::SeriesForecast;
+pub use survey::Survey;
 pub use term_structure::{CurveParts, Decomposition, Measure, PricesOfRisk, TermStructure};
 
 /// The most starts from which a search climbs, unless told otherwise.
@@ -141,13 +146,13 @@ impl MaximumLikelihood {
         Self { is_diffuse, ..self }
     }
 
-    fn model(&self) -> Arc<dyn AnyModel> {
-        if self.is_diffuse { Arc::new(Diffuse(self.model.clone())) } else { self.model.clone() }
+    fn model(&self, history: &Panel) -> Arc<dyn AnyModel> {
+        Adapted::of(&self.model, history, self.is_diffuse)
     }
 
     /// The fit at these estimates.
     pub(crate) fn fit_at(&self, history: &Panel, summary: Summary) -> Result<Fit> {
-        let mut fit = Fit::new(self.model(), history.clone(), self.time_steps, summary)?;
+        let mut fit = Fit::new(self.model(history), history.clone(), self.time_steps, summary)?;
         fit.is_diffuse = self.is_diffuse;
         Ok(fit)
     }
@@ -157,7 +162,7 @@ impl MaximumLikelihood {
     /// # Errors
     /// If the history spans more periods than [`dtsm_core::limits::STEPS`].
     pub fn log_likelihood(&self, history: &Panel) -> Result<LogLikelihood> {
-        LogLikelihood::new(self.model(), history, self.time_steps)
+        LogLikelihood::new(self.model(history), history, self.time_steps)
     }
 
     /// Estimates the model, without filled days and thin or constant maturities, of which it warns.
@@ -210,7 +215,13 @@ impl MaximumLikelihood {
         let (space, guess) =
             objective.add_noise_to(&mut starts, &options.narrow_own(&parameters))?;
         let noise = Noise::new(&objective.labels(), &variances, self.noise_floor, &guess)?
-            .of_maturities(history.maturities().len());
+            .of_maturities(history.maturities().len())
+            .at_least(
+                objective
+                    .labels()
+                    .iter()
+                    .map(|label| Survey::named(label).map(Survey::noise_floor)),
+            );
         let coordinates = Coordinates::new(parameters, &noise, options)?;
         let dates = history.dates().len();
         check::at_least(
@@ -233,7 +244,7 @@ impl MaximumLikelihood {
                     space.stochastic_states(),
                 )?;
             }
-            let (model, constrained) = (self.model(), objective.constrained);
+            let (model, constrained) = (self.model(history), objective.constrained);
             search.change_anchors(objective, history, variances.len(), |own| {
                 let mapped = constrained.then(|| model.constrain(own)).transpose()?;
                 model.state_space(mapped.as_deref().unwrap_or(own), history.maturities())

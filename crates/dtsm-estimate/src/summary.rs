@@ -47,6 +47,13 @@ pub struct Estimate {
     pub std_error: Result<f64, NoStandardError>,
 }
 
+impl Estimate {
+    /// An estimate with no standard error yet.
+    pub fn new(name: impl Into<String>, value: f64) -> Self {
+        Self { name: name.into(), value, std_error: Err(NoStandardError::NotComputed) }
+    }
+}
+
 /// A standard error is a number or null, and `no_std_error` says why it is null.
 #[cfg(feature = "serde")]
 impl serde::Serialize for Estimate {
@@ -113,6 +120,28 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// The summary of an estimator of your own, on some dates. Every estimate counts as free, the
+    /// fit as converged and the noise as common, until you set those fields.
+    pub fn new(estimates: Vec<Estimate>, log_likelihood: f64, observations: usize) -> Self {
+        Self {
+            peaks: vec![LikelihoodPeak {
+                log_likelihood,
+                converged: true,
+                estimates: estimates.clone(),
+            }],
+            free_parameters: estimates.len(),
+            estimates,
+            log_likelihood,
+            observations,
+            converged: true,
+            evaluations: 1,
+            search_time: Duration::ZERO,
+            warnings: Vec::new(),
+            noise: NoiseModel::Common,
+            noise_reason: None,
+        }
+    }
+
     /// The summary as a file keeps it, which knows of no peak but its own.
     #[cfg(feature = "serde")]
     pub(crate) fn with_own_peak(self) -> Self {

@@ -29,6 +29,11 @@ impl Shocks {
         self.0.sample(StandardNormal)
     }
 
+    /// One of the first `count` whole numbers, each as likely; zero if there is none.
+    pub fn index(&mut self, count: usize) -> usize {
+        self.0.random_range(0..count.max(1) as u64) as usize
+    }
+
     /// A draw from a normal distribution, which may be degenerate.
     ///
     /// # Errors

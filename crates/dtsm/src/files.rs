@@ -1,5 +1,6 @@
 mod bonds;
 mod securities;
+mod surveys;
 
 use std::path::Path;
 
@@ -11,6 +12,7 @@ use dtsm_hedge::PriceHistory;
 
 pub use bonds::{BondConventions, ListedBonds, PriceWarning, PricedBond, PricedList, YieldOutlier};
 pub use securities::quoted_securities;
+pub use surveys::with_surveys;
 
 /// Reads a history of zero yields from a file, bootstrapping it if it holds par yields. For
 /// options or several files, use a [`Reader`] and then [`zero_yields`].

@@ -48,7 +48,8 @@ pub use dtsm_stats as stats;
 pub use dtsm_transition as transition;
 #[cfg(feature = "files")]
 pub use files::{
-    BondConventions, PricedBond, quoted_securities, read_yields, zero_points, zero_yields,
+    BondConventions, PricedBond, quoted_securities, read_yields, with_surveys, zero_points,
+    zero_yields,
 };
 #[cfg(feature = "files")]
 pub use files::{ListedBonds, PriceWarning, PricedList, YieldOutlier, read_prices};

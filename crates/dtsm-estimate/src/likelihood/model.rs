@@ -2,13 +2,13 @@
 
 use std::cell::OnceCell;
 use std::fmt;
-use std::sync::Arc;
 
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{GaussianModel, Panel, Parameter, Result, Scalar, Sde, StateSpace, check};
 use dtsm_filter::entries;
 use dtsm_numerics::derivative::{VectorFunction, linearize};
 
+use super::survey::{BILL, Surveys};
 use crate::faults::{blame, broken};
 
 /// A state space, and the derivative of each of its [`entries`] (in rows) by each parameter.
@@ -17,17 +17,26 @@ pub(crate) struct Linearized {
     pub(crate) jacobian: DMatrix<f64>,
 }
 
+/// What a state space is to observe.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    pub(crate) maturities: &'a [f64],
+    pub(crate) surveys: Option<&'a Surveys>,
+}
+
 pub(crate) trait AnyModel: Send + Sync {
     fn name(&self) -> &'static str;
     fn parameters(&self) -> Vec<Parameter>;
     fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>>;
-    fn state_space(&self, values: &[f64], maturities: &[f64]) -> Result<StateSpace>;
+    fn surveyed_space(&self, values: &[f64], rows: Rows) -> Result<StateSpace>;
+    fn state_space(&self, values: &[f64], maturities: &[f64]) -> Result<StateSpace> {
+        self.surveyed_space(values, Rows { maturities, surveys: None })
+    }
     fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>>;
     fn constrain(&self, coordinates: &[f64]) -> Result<Vec<f64>>;
     fn unconstrain(&self, values: &[f64]) -> Result<Vec<f64>>;
     /// At values, or at search coordinates if `constrained`.
-    fn linearize(&self, point: &[f64], maturities: &[f64], constrained: bool)
-    -> Result<Linearized>;
+    fn linearize(&self, point: &[f64], rows: Rows, constrained: bool) -> Result<Linearized>;
 }
 
 impl fmt::Debug for dyn AnyModel {
@@ -57,8 +66,8 @@ impl<M: GaussianModel> AnyModel for M {
         Ok(starts)
     }
 
-    fn state_space(&self, values: &[f64], maturities: &[f64]) -> Result<StateSpace> {
-        checked_space(self, values, maturities)
+    fn surveyed_space(&self, values: &[f64], rows: Rows) -> Result<StateSpace> {
+        checked_space(self, values, rows)
     }
 
     fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {
@@ -74,13 +83,8 @@ impl<M: GaussianModel> AnyModel for M {
         same_size("unconstrain", GaussianModel::unconstrain(self, values)?, values)
     }
 
-    fn linearize(
-        &self,
-        point: &[f64],
-        maturities: &[f64],
-        constrained: bool,
-    ) -> Result<Linearized> {
-        let function = Entries { model: self, maturities, constrained, space: OnceCell::new() };
+    fn linearize(&self, point: &[f64], rows: Rows, constrained: bool) -> Result<Linearized> {
+        let function = Entries { model: self, rows, constrained, space: OnceCell::new() };
         let jacobian = linearize(&function, point)?.jacobian;
         let space = function.space.into_inner().expect("a linearisation evaluates its function");
         Ok(Linearized { space, jacobian })
@@ -90,10 +94,13 @@ impl<M: GaussianModel> AnyModel for M {
 fn checked_space<T: Scalar>(
     model: &impl GaussianModel,
     values: &[T],
-    maturities: &[f64],
+    Rows { maturities, surveys }: Rows,
 ) -> Result<StateSpace<T>> {
-    let checked =
-        model.state_space(values, maturities).and_then(|space| space.at_maturities(maturities));
+    let at = |maturities| model.state_space(values, maturities)?.at_maturities(maturities);
+    let checked = at(maturities).and_then(|space| match surveys {
+        Some(surveys) => surveys.added_to(space, &at(&[BILL])?),
+        None => Ok(space),
+    });
     checked.map_err(|error| {
         let values: Vec<f64> = values.iter().map(|value| value.value()).collect();
         blame(error, "state_space", &model.parameters(), &values)
@@ -108,7 +115,7 @@ fn same_size<T>(method: &str, mapped: Vec<T>, given: &[T]) -> Result<Vec<T>> {
 
 struct Entries<'a, M> {
     model: &'a M,
-    maturities: &'a [f64],
+    rows: Rows<'a>,
     constrained: bool,
     space: OnceCell<StateSpace>,
 }
@@ -121,55 +128,8 @@ impl<M: GaussianModel> VectorFunction for Entries<'_, M> {
             .constrained
             .then(|| same_size("constrain", self.model.constrain(values)?, values))
             .transpose()?;
-        let space =
-            checked_space(self.model, mapped.as_deref().unwrap_or(values), self.maturities)?;
+        let space = checked_space(self.model, mapped.as_deref().unwrap_or(values), self.rows)?;
         self.space.get_or_init(|| space.value());
         Ok(entries(&space).concat())
-    }
-}
-
-/// A model with a diffuse start in place of its own.
-pub(crate) struct Diffuse(pub(crate) Arc<dyn AnyModel>);
-
-impl AnyModel for Diffuse {
-    fn name(&self) -> &'static str {
-        self.0.name()
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
-        self.0.parameters()
-    }
-
-    fn starts(&self, history: &Panel) -> Result<Vec<Vec<f64>>> {
-        self.0.starts(history)
-    }
-
-    fn state_space(&self, values: &[f64], maturities: &[f64]) -> Result<StateSpace> {
-        self.0.state_space(values, maturities).map(StateSpace::with_diffuse_start)
-    }
-
-    fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {
-        self.0.risk_neutral(values)
-    }
-
-    fn constrain(&self, coordinates: &[f64]) -> Result<Vec<f64>> {
-        self.0.constrain(coordinates)
-    }
-
-    fn unconstrain(&self, values: &[f64]) -> Result<Vec<f64>> {
-        self.0.unconstrain(values)
-    }
-
-    fn linearize(
-        &self,
-        point: &[f64],
-        maturities: &[f64],
-        constrained: bool,
-    ) -> Result<Linearized> {
-        let Linearized { space, jacobian } = self.0.linearize(point, maturities, constrained)?;
-        let space = space.with_diffuse_start();
-        // The entries of a given start are the last.
-        let rows = entries(&space).iter().map(|part| part.len()).sum();
-        Ok(Linearized { space, jacobian: jacobian.resize_vertically(rows, 0.0) })
     }
 }

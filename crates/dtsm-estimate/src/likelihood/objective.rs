@@ -8,7 +8,7 @@ use dtsm_numerics::linear::Span;
 use dtsm_numerics::normal::Scatter;
 use dtsm_numerics::series::add_products;
 
-use super::model::{AnyModel, Linearized};
+use super::model::{AnyModel, Linearized, Rows};
 use crate::faults::is_bad_point;
 use crate::search::{ModelObjective, Noise, Objective, Pace};
 
@@ -90,7 +90,8 @@ impl LogLikelihood {
     pub fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64> {
         let (own, noise) = self.split(values)?;
         check::count("entries of gradient", gradient.len(), values.len())?;
-        let linearized = self.model.linearize(own, self.history.maturities(), self.constrained)?;
+        let rows = Rows { maturities: self.history.maturities(), surveys: None };
+        let linearized = self.model.linearize(own, rows, self.constrained)?;
         let Linearized { space, jacobian } = self.last.insert(linearized);
         let Score { value, by_entry, by_noise: by_deviation, .. } =
             self.filter.gradient(space, noise)?;

@@ -2,6 +2,7 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Dynamics, Result, check, limits};
 use dtsm_transition::{Shocks, Transition};
 
+use super::fit::Fit;
 use super::term_structure::{Measure, TermStructure};
 
 /// The design of a set of simulated paths of the whole curve.
@@ -23,9 +24,46 @@ pub struct Scenario {
     /// The yields, with a column for each maturity.
     #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub yields: DMatrix<f64>,
+    /// The states, with a column for each.
+    #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
+    pub states: DMatrix<f64>,
     /// exp(−∫r dt), simulated exactly; `None` for a nonlinear model or one in discrete time.
     #[cfg_attr(feature = "serde", serde(with = "dtsm_core::plain"))]
     pub discount_factors: Option<DVector<f64>>,
+}
+
+/// Paths that are made as they are asked for, so that memory does not grow with their number.
+pub type Paths<'a> = Box<dyn Iterator<Item = Result<Scenario>> + 'a>;
+
+/// A fit that can simulate curves from its last date.
+pub trait Simulator {
+    /// The paths. A model in discrete time steps by its own period.
+    ///
+    /// # Errors
+    /// If a maturity is invalid, the steps are too many, or the model lacks the measure.
+    fn paths<'a>(&'a self, scenarios: &'a Scenarios) -> Result<Paths<'a>>;
+}
+
+impl Scenario {
+    /// A path of yields and states, and perhaps of discount factors.
+    ///
+    /// # Errors
+    /// If their lengths differ, or a number has overflowed.
+    pub fn new(
+        yields: DMatrix<f64>,
+        states: DMatrix<f64>,
+        discount_factors: Option<DVector<f64>>,
+    ) -> Result<Self> {
+        let lengths = discount_factors.iter().map(DVector::len).chain([states.nrows()]);
+        lengths
+            .into_iter()
+            .try_for_each(|length| check::count("steps of a path", length, yields.nrows()))?;
+        check::no_overflow(
+            "a scenario",
+            yields.iter().chain(&states).chain(discount_factors.iter().flatten()),
+        )?;
+        Ok(Self { yields, states, discount_factors })
+    }
 }
 
 impl Scenarios {
@@ -64,6 +102,36 @@ impl Scenarios {
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
     }
+
+    /// The maturities of the yields.
+    pub fn maturities(&self) -> &[f64] {
+        &self.maturities
+    }
+
+    /// The measure that was set.
+    pub fn chosen_measure(&self) -> Measure {
+        self.measure
+    }
+
+    /// The paths that `draw` makes, each of some steps from its own source of shocks.
+    ///
+    /// # Errors
+    /// If one path would be too large.
+    pub fn drawn_by<'a>(
+        &self,
+        mut draw: impl FnMut(usize, &mut Shocks) -> Result<Scenario> + 'a,
+    ) -> Result<Paths<'a>> {
+        let &Self { steps, seed, paths, .. } = self;
+        check::at_most("steps", steps, limits::STEPS)?;
+        check::at_most(
+            "simulated numbers",
+            steps.saturating_mul(self.maturities.len()),
+            limits::SIMULATED_VALUES,
+        )?;
+        Ok(Box::new(
+            (0..paths as u64).map(move |path| draw(steps, &mut Shocks::stream(seed, path))),
+        ))
+    }
 }
 
 impl TermStructure {
@@ -73,12 +141,17 @@ impl TermStructure {
     /// If the state or a maturity is invalid, the paths would hold more than
     /// [`limits::SIMULATED_VALUES`] numbers, or the model lacks the measure.
     pub fn simulate(&self, state: &DVector<f64>, scenarios: &Scenarios) -> Result<Vec<Scenario>> {
-        let &Scenarios { ref maturities, steps, step, paths, measure, seed } = scenarios;
-        let size =
-            paths.saturating_mul(steps.saturating_add(10)).saturating_mul(maturities.len() + 1);
+        let &Scenarios { ref maturities, steps, paths, .. } = scenarios;
+        let size = paths.saturating_mul(steps.saturating_add(10));
+        let size = size.saturating_mul(maturities.len() + 1);
         check::at_most("simulated numbers", size, limits::SIMULATED_VALUES)?;
+        self.paths(state, scenarios)?.collect()
+    }
+
+    fn paths(&self, state: &DVector<f64>, scenarios: &Scenarios) -> Result<Paths<'static>> {
+        let &Scenarios { ref maturities, step, measure, .. } = scenarios;
         self.yields(state, maturities)?;
-        let (space, states) = (self.state_space(maturities)?, state.len());
+        let (space, count) = (self.state_space(maturities)?, state.len());
         let (transition, start) = match (space.dynamics(), measure) {
             (Dynamics::Discrete(var), Measure::RealWorld) => {
                 (Transition::of_var(var)?, state.clone())
@@ -86,19 +159,20 @@ impl TermStructure {
             _ => (Transition::exact(&self.with_accrual(measure)?, step)?, state.push(0.0)),
         };
         let loadings = space.loadings().transpose();
-        let scenario = |number: usize| {
-            let path =
-                transition.simulate(&start, steps, &mut Shocks::stream(seed, number as u64))?;
-            let yields = (path.columns(0, states) * &loadings)
-                .map_with_location(|_, j, value| value + space.intercept()[j]);
-            let discount_factors = (path.ncols() > states)
-                .then(|| path.column(states).map(|accrued| (-accrued).exp()));
-            check::no_overflow(
-                "a scenario",
-                yields.iter().chain(discount_factors.iter().flatten()),
-            )?;
-            Ok(Scenario { yields, discount_factors })
-        };
-        (0..paths).map(scenario).collect()
+        scenarios.drawn_by(move |steps, shocks| {
+            let path = transition.simulate(&start, steps, shocks)?;
+            let states = path.columns(0, count).into_owned();
+            let yields =
+                (&states * &loadings).map_with_location(|_, j, value| value + space.intercept()[j]);
+            let discount_factors =
+                (path.ncols() > count).then(|| path.column(count).map(|accrued| (-accrued).exp()));
+            Scenario::new(yields, states, discount_factors)
+        })
+    }
+}
+
+impl Simulator for Fit {
+    fn paths<'a>(&'a self, scenarios: &'a Scenarios) -> Result<Paths<'a>> {
+        self.term_structure().paths(self.last_state()?, scenarios)
     }
 }

@@ -124,6 +124,7 @@ enum Estimator {
     Changes { period: f64 },
     Filtered { actual_days: bool },
     Nonlinear,
+    Own,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -215,6 +216,7 @@ pub(super) fn write(saved: &SavedModel) -> String {
                 Estimator::Filtered { actual_days: steps == TimeSteps::Actual }
             }
             Kind::Nonlinear => Estimator::Nonlinear,
+            Kind::Own => Estimator::Own,
         },
         log_likelihood: summary.log_likelihood,
         observations: summary.observations,
@@ -266,7 +268,12 @@ pub(super) fn read(content: &[u8]) -> Result<SavedModel> {
 impl File {
     fn least_version(&self) -> u64 {
         let has_settings = self.diffuse_start || self.noise.is_some() || self.frequency.is_some();
-        if has_settings || !self.series.is_empty() || !self.outliers.is_empty() { 2 } else { 1 }
+        let is_own = matches!(self.estimator, Estimator::Own);
+        if has_settings || is_own || !self.series.is_empty() || !self.outliers.is_empty() {
+            2
+        } else {
+            1
+        }
     }
 
     fn into_model(self) -> Result<SavedModel> {
@@ -332,6 +339,7 @@ impl File {
                     is_diffuse: self.diffuse_start,
                 },
                 Estimator::Nonlinear => Kind::Nonlinear,
+                Estimator::Own => Kind::Own,
             },
             summary: Summary {
                 estimates: self.parameters.into_iter().map(estimate).collect(),

@@ -38,6 +38,8 @@ pub(super) enum Kind {
         is_diffuse: bool,
     },
     Nonlinear,
+    /// By an estimator outside this crate.
+    Own,
 }
 
 impl SavedModel {
@@ -53,6 +55,17 @@ impl SavedModel {
             no_arbitrage: None,
             data,
         }
+    }
+
+    /// The estimates of an estimator of your own, with the yields from which it can rebuild its
+    /// fit. [`own_estimates`](Self::own_estimates) gives them back.
+    pub fn of_estimates(model: &str, summary: &Summary, yields: &Panel) -> Self {
+        Self::new(model, Kind::Own, summary, Measurements::of_yields(yields.clone()))
+    }
+
+    /// What [`of_estimates`](Self::of_estimates) was given, if it made this.
+    pub fn own_estimates(&self) -> Option<(&Summary, &Panel)> {
+        (self.kind == Kind::Own).then(|| (&self.summary, self.data.yields()))
     }
 
     /// Adds a word, such as `correlated`, by which a reader can rebuild the estimator.

@@ -51,6 +51,14 @@ impl Noise {
         })
     }
 
+    /// Raises each floor for which a higher one is given.
+    pub(crate) fn at_least(mut self, floors: impl Iterator<Item = Option<f64>>) -> Self {
+        for (noise, floor) in self.parameters.iter_mut().zip(floors) {
+            *noise = noise.clone().within(noise.lower().max(floor.unwrap_or(0.0)), f64::INFINITY);
+        }
+        self
+    }
+
     /// Marks those after the first `maturities` as the noise of other series.
     pub(crate) fn of_maturities(self, maturities: usize) -> Self {
         Self { maturities, ..self }

@@ -8,7 +8,7 @@ use dtsm_transition::Shocks;
 use super::curves::Curves;
 use super::fit::NonlinearFit;
 use crate::forecast::{Forecast, Forecaster};
-use crate::likelihood::{Measure, Scenario, Scenarios};
+use crate::likelihood::{Measure, Paths, Scenario, Scenarios, Simulator};
 
 /// The antithetic pairs behind a forecast. They place the ends of a 95% interval to about 0.03 of
 /// a standard deviation.
@@ -54,30 +54,30 @@ impl NonlinearFit {
     /// If the state or a maturity is invalid, the paths would take more than
     /// [`limits::SIMULATED_VALUES`] numbers, or the measure is not the real world.
     pub fn simulate(&self, state: &DVector<f64>, scenarios: &Scenarios) -> Result<Vec<Scenario>> {
-        let &Scenarios { ref maturities, steps, step, paths, measure, seed } = scenarios;
+        let &Scenarios { ref maturities, steps, step, paths, .. } = scenarios;
+        let each_step = maturities.len().saturating_add(self.over(step, maturities)?.1);
+        let size = paths.saturating_mul(steps.saturating_add(10)).saturating_mul(each_step);
+        check::at_most("simulated numbers", size, limits::SIMULATED_VALUES)?;
+        self.paths_from(state, scenarios)?.collect()
+    }
+
+    fn paths_from<'a>(&self, state: &'a DVector<f64>, scenarios: &Scenarios) -> Result<Paths<'a>> {
+        let &Scenarios { ref maturities, step, measure, .. } = scenarios;
         if measure != Measure::RealWorld {
             return Err(Error::invalid_input("a nonlinear model gives only real-world dynamics"));
         }
         self.yields(state, maturities)?;
         let (curves, periods) = self.over(step, maturities)?;
-        let each_step = maturities.len().saturating_add(periods);
-        let size = paths.saturating_mul(steps.saturating_add(10)).saturating_mul(each_step);
-        check::at_most("simulated numbers", size, limits::SIMULATED_VALUES)?;
-        check::at_most("steps", steps, limits::STEPS)?;
-        let mut sampler = StateSampler::new(&curves.space);
-        let scenario = |number: usize| {
-            let (mut shocks, mut now) = (Shocks::stream(seed, number as u64), state.clone());
+        scenarios.drawn_by(move |steps, shocks| {
+            let (mut sampler, mut now) = (StateSampler::new(&curves.space), state.clone());
             let mut path = DMatrix::zeros(state.len(), steps + 1);
             path.set_column(0, state);
             for step in 1..=steps {
-                sampler.advance(now.as_mut_slice(), periods, &mut shocks)?;
+                sampler.advance(now.as_mut_slice(), periods, shocks)?;
                 path.set_column(step, &now);
             }
-            let yields = curves.at(&path);
-            check::no_overflow("a scenario", &yields)?;
-            Ok(Scenario { yields, discount_factors: None })
-        };
-        (0..paths).map(scenario).collect()
+            Scenario::new(curves.at(&path), path.transpose(), None)
+        })
     }
 
     /// The model with a period near the history's that divides `years`, and how many times.
@@ -108,5 +108,11 @@ impl Forecaster for NonlinearFit {
     fn forecast(&self, steps: usize) -> Result<Forecast> {
         let history = self.sample.yields();
         self.forecast_at(steps as f64 * history.period(), history.maturities())
+    }
+}
+
+impl Simulator for NonlinearFit {
+    fn paths<'a>(&'a self, scenarios: &'a Scenarios) -> Result<Paths<'a>> {
+        self.paths_from(self.last_state(), scenarios)
     }
 }

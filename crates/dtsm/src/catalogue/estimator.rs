@@ -22,6 +22,10 @@ pub enum Ability {
     Forecast,
     /// Its fits have [`as_risk`](FittedModel::as_risk).
     Hedge,
+    /// Its fits have [`as_term_premia`](FittedModel::as_term_premia).
+    Decompose,
+    /// Its fits have [`as_simulator`](FittedModel::as_simulator).
+    Simulate,
 }
 
 /// An estimator that a [`ModelEntry`](super::ModelEntry) can hold. The four of
@@ -150,7 +154,8 @@ const RESTARTS: ModelOption = ModelOption::new(
 .unsaved();
 
 impl ModelEstimator for MaximumLikelihood {
-    const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
+    const ABILITIES: &'static [Ability] =
+        &[Ability::Forecast, Ability::Hedge, Ability::Decompose, Ability::Simulate];
     const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS, ACTUAL_DAYS, START, RESTARTS];
     by_inherent_methods!(fit, |estimator, settings| {
         let steps = settings.is_on(ACTUAL_DAYS).then_some(TimeSteps::Actual);
@@ -169,7 +174,7 @@ const CLIMBS: ModelOption = ModelOption::new(
 .unsaved();
 
 impl ModelEstimator for QuasiMaximumLikelihood {
-    const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge];
+    const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge, Ability::Simulate];
     const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS, CLIMBS];
     by_inherent_methods!(fit_yields, |estimator, settings| {
         let estimator = estimator.seed(settings.seed).progress(settings.progress.clone());

@@ -101,6 +101,8 @@ impl Label {
                 "{name} cannot forecast: that needs a filtered model, such as dns, afns or slsc"
             ),
             Ability::Hedge => format!("{name} gives no risk with which to hedge"),
+            Ability::Decompose => format!("{name} has no expected short rates, and so no premium"),
+            Ability::Simulate => format!("{name} has no dynamics to simulate"),
         })
     }
 }

@@ -1,6 +1,7 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Date, Panel, Result, maturity_label};
 use dtsm_estimate::Diagnostics;
+use dtsm_estimate::SplitOptions;
 
 use super::chart::{Chart, Line, year};
 use super::page::{Origin, Page, number};
@@ -108,12 +109,16 @@ pub fn fit_page(fit: &ModelFit, origin: &Origin) -> Result<String> {
     charts.push(view.errors());
     match fit.as_term_premia() {
         Some(model) => {
-            let mut shown = vec![maturities[maturities.len() / 2], maturities[maturities.len() - 1]];
+            let mut shown =
+                vec![maturities[maturities.len() / 2], maturities[maturities.len() - 1]];
             shown.dedup();
-            let lines = by_maturity(&model.term_premia(&shown)?);
-            charts.push(Chart::Lines("Term premia, %".into(), "", lines));
+            let split = model.split(&shown, &SplitOptions::default())?;
+            let lines = by_maturity(&Panel::new(&split.dates, &shown, &split.term_premium())?);
+            charts.push(Chart::Lines(format!("Term premia over {}, %", split.over), "", lines));
         }
-        None => page.paragraph("Term premia are drawn only for filtered Gaussian models in continuous time, such as afns and slsc."),
+        None => page.paragraph(
+            "Term premia are drawn only for models of expected short rates, such as afns and dns.",
+        ),
     }
     page.charts(&charts)?;
 

@@ -143,8 +143,10 @@ fn fits_of_every_kind_are_ranked_in_one_list() -> Result<()> {
 #[test]
 fn the_history_of_premia_is_each_dates_decomposition() -> Result<()> {
     let fit = Afns::new().fit(&monthly())?;
-    let premia = fit.as_term_premia().unwrap().term_premia(&[2.0, 12.0])?;
+    let options = dtsm::estimate::SplitOptions::default()
+        .over(dtsm::estimate::PremiumOver::ExpectedShortRates);
+    let premia = fit.as_term_premia().unwrap().split(&[2.0, 12.0], &options)?.term_premium();
     let last = fit.term_structure().decompose(fit.last_state()?, &[2.0, 12.0])?.term_premium;
-    approx::assert_relative_eq!(premia.last_curve().yields(), last.as_slice(), epsilon = 1e-14);
+    approx::assert_relative_eq!(premia.row(premia.nrows() - 1).transpose(), last, epsilon = 1e-13);
     Ok(())
 }

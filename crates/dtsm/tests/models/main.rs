@@ -17,6 +17,7 @@ mod nonlinear;
 mod outliers;
 mod own_models;
 mod real_bonds;
+mod premia;
 mod saved;
 mod serialized;
 mod series;

@@ -16,6 +16,7 @@ mod peaks;
 mod pensions;
 mod prices;
 mod study;
+mod surveys;
 
 use std::path::PathBuf;
 
