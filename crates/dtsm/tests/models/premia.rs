@@ -42,9 +42,9 @@ fn a_model_without_prices_of_risk_averages_its_forecasts() -> Result<()> {
     Ok(())
 }
 
-/// One factor with a root of 0.8, and its least-squares autoregression.
-fn estimated(seed: u64, dates: usize) -> Result<(DMatrix<f64>, Var)> {
-    let truth = Transition::of_var(&Var::new(dvector![0.0], dmatrix![0.8], dmatrix![0.01])?)?;
+/// One factor with this root, and its least-squares autoregression.
+fn estimated(root: f64, seed: u64, dates: usize) -> Result<(DMatrix<f64>, Var)> {
+    let truth = Transition::of_var(&Var::new(dvector![0.0], dmatrix![root], dmatrix![0.01])?)?;
     let path = truth.simulate(&dvector![0.0], dates - 1, &mut Shocks::new(seed))?;
     let (past, next) = (path.rows(0, dates - 1), path.rows(1, dates - 1));
     let about = past.add_scalar(-past.mean());
@@ -57,13 +57,17 @@ fn estimated(seed: u64, dates: usize) -> Result<(DMatrix<f64>, Var)> {
 /// Kendall (1954): the bias is −(1 + 3φ)/T.
 #[test]
 fn both_corrections_undo_the_textbook_bias() -> Result<()> {
-    let (path, var) = estimated(1, 81)?;
+    let (path, var) = estimated(0.8, 1, 81)?;
     let (slope, history) = (var.autoregression()[0], FactorHistory::new(&path, var)?);
     let corrected =
         |method| Ok::<_, dtsm::Error>(history.corrected(method, 0)?.0.autoregression()[0] - slope);
     let bias = (1.0 + 3.0 * slope) / 80.0;
     assert!((corrected(BiasCorrection::Analytic)? - bias).abs() < 1e-12);
-    assert!((corrected(BiasCorrection::Bootstrap)? / bias - 1.0).abs() < 0.15);
+    // Under the bootstrap's root, least squares finds on average what it did.
+    let root = slope + corrected(BiasCorrection::Bootstrap)?;
+    let again = (0..2000).map(|seed| Ok(estimated(root, seed, 81)?.1.autoregression()[0] / 2000.0));
+    let mean = again.sum::<Result<f64>>()?;
+    assert!((mean - slope).abs() < 0.15 * bias, "{mean} under {root}, for {slope}");
     Ok(())
 }
 
@@ -76,7 +80,7 @@ fn bands_are_as_wide_as_estimates_scatter() -> Result<()> {
     };
     let (mut forecasts, mut margins) = (Vec::new(), Vec::new());
     for seed in 0..150 {
-        let (path, var) = estimated(seed, 150)?;
+        let (path, var) = estimated(0.8, seed, 150)?;
         forecasts.push(forecast(&var)?[0]);
         if seed < 12 {
             let (history, options) =
