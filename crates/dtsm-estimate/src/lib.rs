@@ -1,6 +1,8 @@
 //! Estimation: maximum likelihood, factor analysis and curve fits. Nothing here knows a model by
 //! name.
 
+mod affine;
+mod completion;
 mod curve_fit;
 mod egarch;
 mod example;
@@ -23,6 +25,8 @@ mod unscented;
 mod usable;
 mod warning;
 
+pub use affine::{AffineFit, AffineModel, Portfolios};
+pub use completion::completed;
 pub use curve_fit::{
     CurveFitter, CurveWarning, FittedCurve, FittedHistory, PriceQuote, PriceWeights, YieldQuote,
 };

@@ -24,6 +24,28 @@ pub enum FitWarning {
         /// Its size, each period.
         root: f64,
     },
+    /// The factors' real-world autoregression has a root of one or more.
+    #[non_exhaustive]
+    Explosive {
+        /// Its size, each period.
+        root: f64,
+    },
+    /// Yields that the model needs and the history lacks were [taken from a curve](crate::completed).
+    #[non_exhaustive]
+    CompletedCurve {
+        /// Whether some lie beyond the quoted maturities.
+        extrapolated: bool,
+        /// The dates that had too few yields for a curve.
+        left_out: usize,
+    },
+    /// The model prices the yields far worse than a regression on its own factors does.
+    #[non_exhaustive]
+    PoorPricing {
+        /// Its root mean squared error.
+        rmse: f64,
+        /// That of the regression.
+        least: f64,
+    },
     /// Another peak is nearly as high as the best, and differs by more than labels and signs.
     #[non_exhaustive]
     RivalPeak {
@@ -260,6 +282,29 @@ impl fmt::Display for FitWarning {
                 f,
                 "the model gives {} {ratio:.2} times the variance that it has in the data, so it misjudges that risk",
                 maturity_label(*maturity)
+            ),
+            Self::Explosive { root } => write!(
+                f,
+                "the factors are explosive, with a root of {root:.4}, so forecasts and premia at long horizons mean little; use a longer history or fewer factors"
+            ),
+            Self::CompletedCurve { extrapolated, left_out } => {
+                f.write_str("yields that the model needs and the data lack are taken from a curve fitted through each date's quotes")?;
+                f.write_str(if *extrapolated {
+                    ", some beyond the quoted maturities"
+                } else {
+                    ""
+                })?;
+                if *left_out > 0 {
+                    write!(f, "; dates with too few quotes are left out: {left_out}")
+                } else {
+                    Ok(())
+                }
+            }
+            Self::PoorPricing { rmse, least } => write!(
+                f,
+                "the model misses the yields by {:.1} bp where its factors could fit them to {:.1}, so its premia are as far out; try another number of factors",
+                1e4 * rmse,
+                1e4 * least
             ),
             Self::LooksLikePercent => f.write_str(
                 "the yields look like percent, and were taken as decimals: divide them by 100",

@@ -25,6 +25,7 @@ mod estimator;
 mod list;
 mod model;
 mod options;
+mod regressions;
 mod settings;
 mod shape;
 mod standard;

@@ -1,21 +1,26 @@
 //! The models. Each uses only what a model of your own could use.
 
+mod acm;
 mod arbitrage_free;
 mod canonical;
 mod dynamic_shape;
 mod factors;
 mod from_volatility;
 mod hjm;
+mod jsz;
 mod krippner;
 mod lrsq;
+mod named;
 mod slsc;
 mod vasicek;
 
+pub use acm::Acm;
 pub use arbitrage_free::{Afgns, Afns, ArbitrageFree};
 pub use canonical::CanonicalForm;
 pub use dynamic_shape::{Dgns, Dns, Dnss, DynamicShape};
 pub use from_volatility::FromVolatility;
 pub use hjm::{Hjm, SquareRootHullWhite};
+pub use jsz::Jsz;
 pub use krippner::{
     CirVasicekEconomy, EconomicFactor, Krippner, KrippnerCurve, KrippnerFit, KrippnerParameters,
 };

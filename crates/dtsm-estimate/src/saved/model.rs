@@ -58,14 +58,9 @@ impl SavedModel {
     }
 
     /// The estimates of an estimator of your own, with the yields from which it can rebuild its
-    /// fit. [`own_estimates`](Self::own_estimates) gives them back.
+    /// fit. [`rebuilt_by`](Self::rebuilt_by) hands them back.
     pub fn of_estimates(model: &str, summary: &Summary, yields: &Panel) -> Self {
         Self::new(model, Kind::Own, summary, Measurements::of_yields(yields.clone()))
-    }
-
-    /// What [`of_estimates`](Self::of_estimates) was given, if it made this.
-    pub fn own_estimates(&self) -> Option<(&Summary, &Panel)> {
-        (self.kind == Kind::Own).then(|| (&self.summary, self.data.yields()))
     }
 
     /// Adds a word, such as `correlated`, by which a reader can rebuild the estimator.

@@ -1,6 +1,6 @@
 //! From saved estimates back to a fit.
 
-use dtsm_core::{Error, Parameter, Result, check};
+use dtsm_core::{Error, Panel, Parameter, Result, check};
 
 use super::model::{Kind, SavedModel};
 use crate::factor::{ChangeAnalysis, FLOOR, FactorAnalysis, FactorFit, Observations};
@@ -8,6 +8,9 @@ use crate::likelihood::{Fit, MaximumLikelihood};
 use crate::noise_model::NoiseModel;
 use crate::summary::Summary;
 use crate::unscented::{NonlinearFit, QuasiMaximumLikelihood};
+
+/// Regressions on small components lose digits, and another build may lose others.
+const OWN_AGREEMENT: f64 = 1e-5;
 
 impl SavedModel {
     fn mismatch(&self, cause: impl std::fmt::Display) -> Error {
@@ -19,6 +22,34 @@ impl SavedModel {
 
     fn other_kind(&self) -> Error {
         self.mismatch("it comes from another kind of estimator")
+    }
+
+    /// For a file made by [`of_estimates`](Self::of_estimates), the fit that `rebuild` makes of
+    /// its summary and yields. It also returns the summary that it finds, which must agree.
+    ///
+    /// # Errors
+    /// If the file is of another kind, or the estimates or their likelihood differ.
+    pub fn rebuilt_by<F>(
+        &self,
+        rebuild: impl FnOnce(&Summary, &Panel) -> Result<(F, Summary)>,
+    ) -> Result<F> {
+        if self.kind != Kind::Own {
+            return Err(self.other_kind());
+        }
+        let (fit, found) =
+            rebuild(&self.summary, self.data.yields()).map_err(|error| self.mismatch(error))?;
+        let is_near = |a: f64, b: f64| {
+            (a - b).abs() <= OWN_AGREEMENT * a.abs().max(b.abs()) + OWN_AGREEMENT.powi(2)
+        };
+        let (kept, own) = (&self.summary.estimates, &found.estimates);
+        let agrees = kept.len() == own.len()
+            && kept.iter().zip(own).all(|(a, b)| a.name == b.name && is_near(a.value, b.value))
+            && is_near(found.log_likelihood, self.summary.log_likelihood);
+        if agrees {
+            Ok(fit)
+        } else {
+            Err(self.mismatch("its estimates do not follow from its yields"))
+        }
     }
 
     /// The fit that `rebuild` makes of the estimates, which must have the saved likelihood.

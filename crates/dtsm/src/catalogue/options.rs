@@ -78,6 +78,13 @@ impl ModelOption {
     pub const CORRELATED: Self =
         Self::new("correlated", OptionKind::Switch, "Let the model's factors be correlated");
 
+    /// The number of factors, which several models offer.
+    pub const FACTORS: Self = Self::new(
+        "factors",
+        OptionKind::Count,
+        "The number of factors [default: 5 for acm, else 3]",
+    );
+
     /// An option that changes the model, and so is kept in a saved file. Its name is in lower case
     /// with dashes, and its help is one line.
     pub const fn new(name: &'static str, kind: OptionKind, help: &'static str) -> Self {

@@ -14,7 +14,7 @@ use super::options::{ModelOption, OptionKind};
 use super::settings::Settings;
 use super::shape::{DECAYS, DynamicsEntry, ShapeEntry, functions};
 use super::strategy::StrategyEntry;
-use crate::models::{Afgns, Afns, Dgns, Dns, Dnss, Hjm, Lrsq, Slsc, Vasicek};
+use crate::models::{Acm, Afgns, Afns, Dgns, Dns, Dnss, Hjm, Jsz, Lrsq, Slsc, Vasicek};
 
 const CORRELATED: ModelOption = ModelOption::CORRELATED;
 
@@ -44,6 +44,8 @@ fn models() -> Vec<ModelEntry> {
         Entry::new("dnss", "Dynamic Svensson", |with| Ok(MaximumLikelihood::new(Dnss::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]),
         Entry::new("dgns", "Dynamic generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Dgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]),
         Entry::new("afgns", "Arbitrage-free generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Afgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]),
+        Entry::new("acm", "Adrian, Crump and Moench's regressions, on month-ends", |_| Ok(Acm::new())),
+        Entry::new("jsz", "Joslin, Singleton and Zhu's canonical form, on month-ends", |_| Ok(Jsz::new())),
         Entry::new("lrsq-M-N", "Linear-rational square-root, with M spanned and N unspanned factors; from daily yields", lrsq).taking(&[NON_NEGATIVE, FULL_KAPPA, SHARPE_CAP]),
     ]
 }

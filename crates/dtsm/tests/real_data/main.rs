@@ -15,6 +15,7 @@ mod own_models;
 mod peaks;
 mod pensions;
 mod prices;
+mod premia;
 mod study;
 mod surveys;
 

@@ -1,0 +1,10 @@
+//! Monthly Gaussian models whose factors are portfolios of yields, and so need no filter.
+
+mod fit;
+mod model;
+mod outlook;
+mod portfolios;
+
+pub use fit::AffineFit;
+pub use model::AffineModel;
+pub use portfolios::Portfolios;

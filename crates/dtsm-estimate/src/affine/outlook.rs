@@ -1,0 +1,164 @@
+//! What an affine fit can do: forecast, give risk, simulate and split yields.
+
+use dtsm_core::nalgebra::{DMatrix, DVector};
+use dtsm_core::{FactorRisk, Gaussian, Panel, Result, check};
+use dtsm_transition::Transition;
+
+use super::fit::AffineFit;
+use crate::fitted::{FittedModel, MeasurementErrors};
+use crate::forecast::{Forecast, Forecaster};
+use crate::likelihood::{Measure, Paths, Scenario, Scenarios, Simulator};
+use crate::premia::{FactorHistory, SplitOptions, TermPremia, YieldSplit};
+use crate::summary::Summary;
+
+impl AffineFit {
+    fn size(&self) -> usize {
+        self.regressors.ncols() - 1
+    }
+
+    fn last_factors(&self) -> DVector<f64> {
+        self.regressors.row(self.dates.len() - 1).columns(0, self.size()).transpose()
+    }
+
+    fn factors_after(&self, months: usize) -> Result<Gaussian> {
+        let now = Gaussian::new(self.last_factors(), DMatrix::zeros(self.size(), self.size()))?;
+        Transition::of_var(&self.model.real_world)?.repeated(months)?.advance(&now)
+    }
+}
+
+impl FittedModel for AffineFit {
+    fn summary(&self) -> &Summary {
+        &self.summary
+    }
+
+    fn observed(&self) -> &Panel {
+        &self.observed
+    }
+
+    fn fitted(&self) -> Result<Panel> {
+        Panel::new(
+            &self.dates,
+            self.observed.maturities(),
+            &self.yields(self.observed.maturities())?,
+        )
+    }
+
+    fn factors(&self) -> Result<DMatrix<f64>> {
+        Ok(self.regressors.columns(0, self.size()).into_owned())
+    }
+
+    fn errors(&self) -> Result<Vec<MeasurementErrors>> {
+        Ok(vec![MeasurementErrors::new("yield", self.rmse.iter().copied().map(Some))])
+    }
+
+    fn as_forecaster(&self) -> Option<&dyn Forecaster> {
+        Some(self)
+    }
+
+    fn as_risk(&self) -> Option<&dyn FactorRisk> {
+        Some(self)
+    }
+
+    fn as_term_premia(&self) -> Option<&dyn TermPremia> {
+        Some(self)
+    }
+
+    fn as_simulator(&self) -> Option<&dyn Simulator> {
+        Some(self)
+    }
+
+    fn brought_up_to(&self, newer: &Panel) -> Result<Option<Box<dyn FittedModel>>> {
+        Ok(Some(Box::new(self.updated(newer)?)))
+    }
+
+    #[cfg(feature = "serde")]
+    fn to_saved(&self, model: &str) -> Option<crate::saved::SavedModel> {
+        Some(crate::saved::SavedModel::of_estimates(model, &self.summary, &self.sample))
+    }
+}
+
+impl Forecaster for AffineFit {
+    fn forecast(&self, steps: usize) -> Result<Forecast> {
+        let (maturities, then) = (self.observed.maturities(), self.factors_after(steps)?);
+        let yields = self.model.yields(maturities)?;
+        let deviation = |(j, noise): (usize, &f64)| {
+            let loadings = yields.column(j).rows(0, self.size()).into_owned();
+            loadings.dot(&(then.covariance() * &loadings)).max(0.0).sqrt().hypot(*noise)
+        };
+        let mean = yields.tr_mul(&then.mean().push(1.0));
+        Forecast::new(
+            maturities,
+            mean.data.into(),
+            self.rmse.iter().enumerate().map(deviation).collect(),
+        )
+    }
+}
+
+impl FactorRisk for AffineFit {
+    fn maturities(&self) -> &[f64] {
+        self.observed.maturities()
+    }
+
+    fn loadings(&self) -> DMatrix<f64> {
+        self.loadings_at(self.observed.maturities()).expect("these yields were fitted already")
+    }
+
+    fn idiosyncratic_variances(&self, horizon: f64) -> Result<DVector<f64>> {
+        check::years("the horizon", horizon)?;
+        Ok(DVector::from_row_slice(&self.rmse).map(|noise| noise * noise))
+    }
+
+    fn factor_change(&self, horizon: f64) -> Result<Gaussian> {
+        check::years("the horizon", horizon)?;
+        let then =
+            self.factors_after((12.0 * horizon).round().max(f64::from(horizon > 0.0)) as usize)?;
+        Gaussian::new(then.mean() - self.last_factors(), then.covariance().clone())
+    }
+
+    fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
+        Ok(self.model.yields(maturities)?.rows(0, self.size()).transpose())
+    }
+
+    fn converged(&self) -> bool {
+        self.summary.converged
+    }
+}
+
+impl TermPremia for AffineFit {
+    fn split(&self, maturities: &[f64], options: &SplitOptions) -> Result<YieldSplit> {
+        let (factors, over) = (
+            FactorHistory::new(&self.factors()?, self.model.real_world.clone())?,
+            options.premium_over(),
+        );
+        YieldSplit::new(
+            &self.dates,
+            maturities,
+            self.yields(maturities)?,
+            &factors,
+            over,
+            options,
+            |var| Ok(&self.regressors * self.model.yields_under(var, over, maturities)?),
+        )
+    }
+}
+
+impl Simulator for AffineFit {
+    fn paths<'a>(&'a self, scenarios: &'a Scenarios) -> Result<Paths<'a>> {
+        let step = Transition::of_var(match scenarios.measure {
+            Measure::RealWorld => &self.model.real_world,
+            Measure::RiskNeutral => &self.model.pricing,
+        })?;
+        let (yields, start) = (self.model.yields(&scenarios.maturities)?, self.last_factors());
+        scenarios.drawn_by(move |steps, shocks| {
+            let states = step.simulate(&start, steps, shocks)?;
+            let regressors = states.clone().insert_column(start.len(), 1.0);
+            let (rates, mut accrued) = (&regressors * &self.model.short_rate, 0.0_f64);
+            let discounts = rates.map(|rate| {
+                let discount = (-accrued).exp();
+                accrued += rate / 12.0;
+                discount
+            });
+            Scenario::new(regressors * &yields, states, Some(discounts))
+        })
+    }
+}
