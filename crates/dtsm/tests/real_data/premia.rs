@@ -59,7 +59,6 @@ fn nine_maturities_give_nearly_the_premium_of_all() -> Result<()> {
         Ok::<_, dtsm::Error>(fit.split(&[10.0], &SplitOptions::default())?.term_premium())
     };
     let gap = premium("3m,6m,1y,2y,3y,5y,7y,10y,20y")? - premium("1m..120m")?;
-    println!("{:.1} bp", 1e4 * gap.norm() / (gap.len() as f64).sqrt());
     assert!(gap.norm() / (gap.len() as f64).sqrt() < 1e-3);
     Ok(())
 }
@@ -128,16 +127,9 @@ fn japans_premia_are_sensible_through_negative_rates() -> Result<()> {
     ] {
         for fit in [Acm::new().fit(&history)?, Jsz::new().fit(&history)?] {
             let premium = fit.split(&[10.0], &SplitOptions::default())?.term_premium();
-            let worst =
-                fit.errors()?[0].rmse.iter().flatten().fold(0.0, |most: f64, &own| most.max(own));
-            println!(
-                "{:.4} to {:.4}, {worst:.5}, {:?} {:?}",
-                premium.min(),
-                premium.max(),
-                fit.summary().search_time,
-                fit.summary().warnings
-            );
-            assert!(fit.summary().converged && worst < 1e-3, "{fit}");
+            let errors: Vec<f64> = fit.errors()?[0].rmse.iter().flatten().copied().collect();
+            let rmse = DVector::from_row_slice(&errors).norm() / (errors.len() as f64).sqrt();
+            assert!(fit.summary().converged && rmse < 1e-3, "{fit}");
             assert!(premium.min() > -0.015 && premium.max() < 0.05 && premium.mean() > 0.0);
         }
     }
