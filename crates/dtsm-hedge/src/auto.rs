@@ -28,6 +28,8 @@ const HALF_LIVES: [f64; 4] = [21.0, 63.0, 252.0, f64::INFINITY];
 const SPANS: [f64; 3] = [0.0, 0.25, 1.0];
 /// The model's variance beside the sample's, for the error of the hedge that suits the sample.
 const MODEL_SHARE: f64 = 0.25;
+/// The same where bonds have no noise, so that the model is the only restraint.
+const MODEL_SHARE_ALONE: f64 = 0.5;
 /// Enough speeds that neighbours' loadings are nearly alike, so more would add no new shape.
 const MODEL_SHOCKS: usize = 12;
 /// Fewer changes than this for each instrument say nothing of a hedge.
@@ -96,7 +98,8 @@ impl Strategy for AutoHedging {
         // the bonds' own noise is all the restraint that it needs.
         let restraint = f64::from(count == unknowns);
         let smooth = durations.through(&hull_white_shocks(panel.maturities())?);
-        let model = scaled(smooth, restraint * MODEL_SHARE);
+        let share = if sample.own.amax() > 0.0 { MODEL_SHARE } else { MODEL_SHARE_ALONE };
+        let model = scaled(smooth, restraint * share);
         // Noise in each yield, as large as the error of estimating the weights.
         let noise =
             scaled(durations.clone(), restraint * count as f64 / (changes - unknowns) as f64);

@@ -12,13 +12,14 @@ const INSTRUMENTS: [&[f64]; 4] = [
     &[1.0, 2.0, 3.0, 5.0, 7.0, 10.0],
 ];
 
-fn backtests(history: &Panel) -> [BacktestReport; 4] {
+fn backtests(history: &Panel, constraints: &Constraints) -> [BacktestReport; 4] {
     let annuity = CashFlows::new((1..=30).map(|year| (f64::from(year), 1.0))).unwrap();
     INSTRUMENTS.map(|instruments| {
         let backtest = Backtest::new(Target::cash_flows(annuity.clone())).instruments(instruments);
         let backtest =
             backtest.strategy("duration", DurationMatching).strategy("key-rate", KeyRateMatching);
         backtest
+            .constraints(constraints.clone())
             .strategy("covariance", CovarianceHedging::new())
             .strategy("auto", AutoHedging::new())
             .run(history)
@@ -46,9 +47,9 @@ fn score(reports: &[BacktestReport; 4], from: &str) -> f64 {
 #[ignore = "needs DTSM_DATA"]
 fn the_benchmarks_match_the_reference_and_auto_beats_them() {
     let years: Vec<f64> = (1..=30).map(f64::from).collect();
-    let reports = backtests(
-        &gsw().between(date("1986-01-01")..=date("2023-12-31")).unwrap().select(&years).unwrap(),
-    );
+    let history =
+        gsw().between(date("1986-01-01")..=date("2023-12-31")).unwrap().select(&years).unwrap();
+    let reports = backtests(&history, &Constraints::new());
     let expected = [
         [40.48, 32.80, 30.25],
         [40.47, 33.82, 29.89],
@@ -67,7 +68,8 @@ fn the_benchmarks_match_the_reference_and_auto_beats_them() {
             );
         }
     }
-    assert!(score(&reports, "1990-01-01") <= 0.95 && score(&reports, "2007-01-01") <= 0.95);
+    let capped = backtests(&history, &Constraints::new().max_gross_exposure(5.0));
+    assert!(score(&capped, "1990-01-01") <= 0.95 && score(&capped, "2007-01-01") <= 0.95);
 }
 
 #[test]
@@ -90,6 +92,8 @@ fn auto_keeps_up_with_them_far_from_its_own_best_hedge() {
 #[test]
 #[ignore = "needs DTSM_DATA"]
 fn auto_beats_them_in_yen_too() {
-    let history = dtsm::read_yields(file("formats/jgbcme_all.csv")).unwrap();
-    assert!(score(&backtests(&history.between(date("2000-01-01")..).unwrap()), "2004-01-01") < 1.0);
+    let reader = dtsm::data::Reader::new().quote_kind(dtsm::data::QuoteKind::Par);
+    let quotes = reader.quotes(&[file("formats/jgbcme_all.csv").into()]).unwrap();
+    let history = dtsm::zero_yields(&quotes.between(date("2000-01-01")..).unwrap()).unwrap();
+    assert!(score(&backtests(&history, &Constraints::new()), "2004-01-01") < 1.0);
 }

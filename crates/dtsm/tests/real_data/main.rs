@@ -14,8 +14,8 @@ mod outliers;
 mod own_models;
 mod peaks;
 mod pensions;
-mod prices;
 mod premia;
+mod prices;
 mod study;
 mod surveys;
 
