@@ -4,11 +4,13 @@ mod completions;
 mod consistency;
 mod curve;
 mod data;
+mod decompose;
 mod extension;
 mod fit;
 mod forecast;
 mod hedge;
 mod hedging;
+mod simulate;
 
 use clap::Subcommand;
 
@@ -21,6 +23,8 @@ pub(crate) enum Command {
     Hedge(hedge::Arguments),
     Fit(fit::Arguments),
     Forecast(forecast::Arguments),
+    Decompose(decompose::Arguments),
+    Simulate(simulate::Arguments),
     Curve(curve::Arguments),
     Check(consistency::Check),
     Derive(consistency::Derive),
@@ -37,6 +41,8 @@ impl Command {
             Self::Check(arguments) => arguments.run(global),
             Self::Derive(arguments) => arguments.run(global),
             Self::Forecast(arguments) => arguments.run(global),
+            Self::Decompose(arguments) => arguments.run(global),
+            Self::Simulate(arguments) => arguments.run(global),
             Self::Curve(arguments) => arguments.run(global),
             Self::Data(arguments) => arguments.run(global),
             Self::Completions(arguments) => Ok(arguments.run()),

@@ -1,13 +1,16 @@
 //! The `dtsm` command line.
 
 mod advice;
+mod choice;
 mod commands;
 mod destination;
+mod estimation;
 mod input;
 mod loaded;
 mod names;
 mod output;
 mod specification;
+mod surveys;
 mod values;
 
 use std::process::ExitCode;

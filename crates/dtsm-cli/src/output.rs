@@ -1,5 +1,5 @@
 use std::fmt::Display;
-use std::io::{ErrorKind, Write};
+use std::io::{self, BufWriter, ErrorKind, StdoutLock, Write};
 use std::ops::ControlFlow;
 
 use dtsm::{Error, ProgressCallback, Result};
@@ -26,15 +26,31 @@ impl Global {
 }
 
 impl Output {
-    pub(crate) fn print(&self) -> Result<()> {
-        match writeln!(std::io::stdout().lock(), "{}", printable(self.0.trim_end())) {
+    /// Writes a long result as it is made, which leaves nothing to print.
+    pub(crate) fn streamed(
+        write: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
+    ) -> Result<Self> {
+        let mut out = BufWriter::new(io::stdout().lock());
+        match write(&mut out).and_then(|()| out.flush()) {
             // A reader such as `head` has seen all that it wants.
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
                 Err(Error::external(error).context("standard output"))
             }
-            _ => Ok(()),
+            _ => Ok(Self(String::new())),
         }
     }
+
+    pub(crate) fn print(&self) -> Result<()> {
+        if self.0.is_empty() {
+            return Ok(());
+        }
+        Self::streamed(|out| writeln!(out, "{}", printable(self.0.trim_end()))).map(drop)
+    }
+}
+
+/// A rate for a CSV file. Rounding drops the noise that scaling would show in the last digit.
+pub(crate) fn in_percent(rate: f64) -> f64 {
+    (rate * 1e14).round() / 1e12
 }
 
 /// Names come from users' files, and must not be able to command a terminal.
@@ -74,6 +90,10 @@ pub(crate) fn with_progress<T>(unit: &str, job: impl FnOnce(ProgressCallback) ->
 
 /// Puts a fit's warnings on standard error, for output that does not show them.
 pub(crate) fn warn_of(summary: &dtsm::estimate::Summary) {
-    (!summary.converged).then(|| warn("the search did not converge"));
-    summary.warnings.iter().for_each(warn);
+    warn_of_all(summary.converged, &summary.warnings);
+}
+
+pub(crate) fn warn_of_all(converged: bool, warnings: &[impl Display]) {
+    (!converged).then(|| warn("the search did not converge"));
+    warnings.iter().for_each(warn);
 }

@@ -34,6 +34,11 @@ pub(crate) fn maturities(spans: &[Span]) -> Vec<f64> {
     spans.iter().flat_map(|span| &span.0).copied().collect()
 }
 
+/// The maturities of a list, or these if it was not given.
+pub(crate) fn maturities_or(spans: &[Span], default: &[f64]) -> Vec<f64> {
+    if spans.is_empty() { default.to_vec() } else { maturities(spans) }
+}
+
 /// The maturities of a run of columns, or `-` to skip one.
 #[derive(Clone, Debug)]
 pub(crate) struct Columns(pub(crate) Vec<Option<f64>>);

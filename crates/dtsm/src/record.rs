@@ -17,19 +17,24 @@
 mod backtest;
 mod consistency;
 mod curves;
+mod decomposition;
 mod fit;
 mod forecast;
 mod hedge;
 mod noise;
+mod reach;
+mod simulation;
 mod units;
 
 pub use backtest::{BacktestRecord, ErrorsRecord, FailureRecord, StrategyRecord};
 pub use consistency::{CheckRecord, FamilyRecord, ViolationRecord};
 pub use curves::{BondRecord, CurveRecord, CurvesRecord, PanelRecord};
+pub use decomposition::DecompositionRecord;
 pub use fit::{FitRecord, NoArbitrageRecord, ParameterRecord, PeakRecord};
 pub use forecast::{EvaluationRecord, ForecastRecord, HorizonErrorsRecord, HorizonRecord};
 pub use hedge::{ExposureRecord, HedgeRecord, PositionRecord, ScenarioRecord};
 pub use noise::{BondNoiseRecord, BondNoiseSource};
+pub use simulation::SimulationRecord;
 
 #[cfg(feature = "report")]
 pub(crate) use units::basis_points;

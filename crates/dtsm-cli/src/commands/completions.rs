@@ -27,9 +27,11 @@ impl Arguments {
 fn with_names() -> Command {
     let models = |ability| names::models(ability).filter(|name| names::model(name).is_ok());
     let strategies = || names::rules().chain(models(Some(Ability::Hedge)));
-    let offers: [(_, _, Vec<_>); 4] = [
+    let offers: [(_, _, Vec<_>); 6] = [
         ("fit", "model", models(None).collect()),
         ("forecast", "model", models(Some(Ability::Forecast)).collect()),
+        ("decompose", "model", models(Some(Ability::Decompose)).collect()),
+        ("simulate", "model", models(Some(Ability::Simulate)).collect()),
         ("hedge", "strategy", strategies().collect()),
         ("backtest", "strategies", strategies().chain(CATALOGUE.group_names()).collect()),
     ];

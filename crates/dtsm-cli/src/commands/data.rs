@@ -6,7 +6,7 @@ use dtsm_core::maturity_label;
 
 use crate::Global;
 use crate::input::Input;
-use crate::output::Output;
+use crate::output::{Output, in_percent};
 
 /// Show the input as read: zero yields, as CSV in percent
 #[derive(Debug, clap::Args)]
@@ -37,8 +37,7 @@ fn csv(panel: &Panel) -> String {
         let _ = write!(text, "\n{date}");
         for value in panel.row(row) {
             text.push(',');
-            // Rounding drops the noise that scaling to percent would show in the last digit.
-            let _ = value.map(|value| write!(text, "{}", (value * 1e14).round() / 1e12));
+            let _ = value.map(|value| write!(text, "{}", in_percent(value)));
         }
     }
     text

@@ -1,15 +1,12 @@
 use std::path::PathBuf;
 
 use dtsm::Result;
-use dtsm::catalogue::{ModelFit, Settings};
-use dtsm::estimate::StandardErrors;
 use dtsm::record::FitRecord;
 
-use crate::input::{Input, choices, maybe};
-use crate::loaded::SIMULATED;
-use crate::names::{self, CATALOGUE};
-use crate::output::{Output, warn_of, with_progress};
-use crate::specification::Specification;
+use crate::estimation::Estimation;
+use crate::input::Input;
+use crate::names;
+use crate::output::{Output, warn_of};
 use crate::{Global, destination};
 
 /// Estimate a model by maximum likelihood
@@ -25,13 +22,7 @@ pub(crate) struct Arguments {
     )]
     model: String,
     #[command(flatten)]
-    specification: Specification,
-    /// How to compute standard errors [default: hessian; sandwich for lrsq]
-    #[arg(long, value_name = "METHOD")]
-    std_errors: Option<Method>,
-    /// Save the model, for `hedge --load` and `forecast --load`
-    #[arg(long, value_name = "FILE")]
-    save: Option<PathBuf>,
+    estimation: Estimation,
     /// Write a page with the tables and charts
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
@@ -39,42 +30,18 @@ pub(crate) struct Arguments {
     input: Input,
 }
 
-choices!(Method for StandardErrors { Hessian => Hessian, OuterProduct => OuterProduct, Sandwich => Sandwich, None => None });
-
 impl Arguments {
-    fn fit(&self, seed: u64) -> Result<ModelFit> {
-        let settings = self.specification.0.clone().seed(seed);
-        let settings = maybe(settings, self.std_errors, Settings::standard_errors);
-        with_progress("climbs", |progress| {
-            CATALOGUE.model(&self.model, &settings.progress(progress))?.fit(&self.input.panel()?)
-        })
-    }
-
-    fn write_files(&self, fit: &ModelFit) -> Result<()> {
-        if let Some(path) = &self.save {
-            let mark = self.input.is_simulated().then_some(SIMULATED);
-            let saved = mark.into_iter().fold(fit.saved()?, |saved, mark| saved.with_option(mark));
-            destination::write(destination::Kind::Model, path, &saved.to_json())?;
-        }
-        self.report.iter().try_for_each(|path| {
-            destination::write(
-                destination::Kind::Report,
-                path,
-                &dtsm::report::fit_page(fit, &self.input.origin())?,
-            )
-        })
-    }
-
     pub(crate) fn run(self, global: &Global) -> Result<Output> {
-        destination::check(
-            &[(destination::Kind::Model, &self.save), (destination::Kind::Report, &self.report)],
-            &self.input.files,
-        )?;
-        let fit = self.fit(global.seed)?;
+        self.estimation.check_destinations(&self.report, &self.input.files)?;
+        let fit = self.estimation.fit_to(&self.model, global.seed, &self.input)?;
         let mut record = FitRecord::new(&fit)?;
         record.simulated = self.input.is_simulated();
         warn_of(fit.summary());
-        self.write_files(&fit)?;
+        self.estimation.save(&fit, &self.input)?;
+        if let Some(path) = &self.report {
+            let page = dtsm::report::fit_page(&fit, &self.input.origin())?;
+            destination::write(destination::Kind::Report, path, &page)?;
+        }
         global.output(&record, || self.input.labelled(format_args!("{}: {fit}", self.model)))
     }
 }

@@ -1,18 +1,19 @@
 use std::path::PathBuf;
 
-use clap::CommandFactory;
-use dtsm::catalogue::{Ability, Model, ModelFit, Settings};
+use dtsm::catalogue::{Ability, Model, ModelFit};
 use dtsm::estimate::ForecastEvaluation;
 use dtsm::record::{EvaluationRecord, ForecastRecord};
 use dtsm::{Date, Error, Estimator, Panel, Result};
 use dtsm_core::maturity_label;
 
+use crate::choice::Choice;
 use crate::input::Input;
 use crate::loaded::Loaded;
 use crate::names::CATALOGUE;
 use crate::output::{Output, labelled, warn_of, with_progress};
 use crate::specification::Specification;
-use crate::{Global, names, specification};
+use crate::surveys::Surveys;
+use crate::{Global, specification};
 
 /// Forecast yields with intervals, or test forecasts against a random walk
 #[derive(Debug, clap::Args)]
@@ -38,6 +39,8 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     specification: Specification,
     #[command(flatten)]
+    surveys: Surveys,
+    #[command(flatten)]
     input: Input,
 }
 
@@ -50,23 +53,17 @@ fn periods(text: &str) -> Result<usize> {
 
 impl Arguments {
     pub(crate) fn run(mut self, global: &Global) -> Result<Output> {
-        // Only now is it known whether the first word names a model or a file.
-        let first_word = self.model.take();
-        let name = first_word.clone().unwrap_or_default().to_string_lossy().into_owned();
-        if let Some(path) = &self.load {
-            if !std::path::Path::new(&name).exists() && names::model(&name).is_ok() {
-                wrong_usage("--load takes the model from its file, so leave out its name");
+        let (first_word, load) = (self.model.take(), self.load.as_deref());
+        let name = match Choice::new(first_word, load, Ability::Forecast, &mut self.input) {
+            Choice::Named(name) => name,
+            Choice::Saved(path) => {
+                let loaded = Loaded::new(&path, &self.input)?;
+                let fit = self.surveys.brought_into(loaded.fit, &self.input)?;
+                return self.forecast(global, &fit, loaded.is_simulated);
             }
-            self.input.files.splice(..0, first_word);
-            let loaded = Loaded::new(path, &self.input)?;
-            return self.forecast(global, &loaded.fit, loaded.is_simulated);
-        }
-        let plain = CATALOGUE.model(&name, &Settings::new());
-        if let Err(error) = plain.and_then(|model| model.able_to(Ability::Forecast)) {
-            wrong_usage(error);
-        }
+        };
         let model = CATALOGUE.model(&name, &self.specification.0.clone().seed(global.seed))?;
-        let panel = self.input.panel()?;
+        let panel = self.surveys.joined(&model, &self.input, self.input.panel()?)?;
         match self.evaluate_from {
             Some(first) => self.evaluate(global, &model, &panel, first),
             None => self.forecast(global, &model.estimate(&panel)?, self.input.is_simulated()),
@@ -95,10 +92,6 @@ impl Arguments {
         record.simulated = self.input.is_simulated();
         global.output(&record, || self.input.labelled(evaluation_table(&record)))
     }
-}
-
-fn wrong_usage(cause: impl std::fmt::Display) -> ! {
-    crate::Cli::command().error(clap::error::ErrorKind::InvalidValue, cause).exit()
 }
 
 fn cell(value: Option<f64>, width: usize, digits: usize) -> String {

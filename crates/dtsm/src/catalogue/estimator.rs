@@ -26,6 +26,8 @@ pub enum Ability {
     Decompose,
     /// Its fits have [`as_simulator`](FittedModel::as_simulator).
     Simulate,
+    /// It observes the [surveys](dtsm_estimate::Survey) that a history has.
+    ObserveSurveys,
 }
 
 /// An estimator that a [`ModelEntry`](super::ModelEntry) can hold. The four of
@@ -154,8 +156,13 @@ const RESTARTS: ModelOption = ModelOption::new(
 .unsaved();
 
 impl ModelEstimator for MaximumLikelihood {
-    const ABILITIES: &'static [Ability] =
-        &[Ability::Forecast, Ability::Hedge, Ability::Decompose, Ability::Simulate];
+    const ABILITIES: &'static [Ability] = &[
+        Ability::Forecast,
+        Ability::Hedge,
+        Ability::Decompose,
+        Ability::Simulate,
+        Ability::ObserveSurveys,
+    ];
     const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS, ACTUAL_DAYS, START, RESTARTS];
     by_inherent_methods!(fit, |estimator, settings| {
         let steps = settings.is_on(ACTUAL_DAYS).then_some(TimeSteps::Actual);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use dtsm_core::{Error, Estimator, FactorRisk, Panel, Parameter, Result};
 #[cfg(feature = "serde")]
 use dtsm_estimate::SavedModel;
-use dtsm_estimate::{FittedModel, Forecast, Forecaster};
+use dtsm_estimate::{FittedModel, Forecast, Forecaster, Simulator, TermPremia};
 
 use super::entry::ModelEntry;
 use super::estimator::{Ability, AnyEstimator};
@@ -103,6 +103,9 @@ impl Label {
             Ability::Hedge => format!("{name} gives no risk with which to hedge"),
             Ability::Decompose => format!("{name} has no expected short rates, and so no premium"),
             Ability::Simulate => format!("{name} has no dynamics to simulate"),
+            Ability::ObserveSurveys => format!(
+                "{name} cannot observe surveys: that needs a model whose expectations a Kalman filter estimates, such as afns or dns"
+            ),
         })
     }
 }
@@ -132,6 +135,22 @@ impl ModelFit {
     /// If it gives none.
     pub fn risk(&self) -> Result<&dyn FactorRisk> {
         self.as_risk().ok_or_else(|| self.label.lacks(Ability::Hedge))
+    }
+
+    /// The fit as a source of term premia.
+    ///
+    /// # Errors
+    /// If it has none.
+    pub fn term_premia(&self) -> Result<&dyn TermPremia> {
+        self.as_term_premia().ok_or_else(|| self.label.lacks(Ability::Decompose))
+    }
+
+    /// The fit as a source of scenarios.
+    ///
+    /// # Errors
+    /// If it has no dynamics.
+    pub fn simulator(&self) -> Result<&dyn Simulator> {
+        self.as_simulator().ok_or_else(|| self.label.lacks(Ability::Simulate))
     }
 
     /// The same estimates filtered through newer yields, or `None` if the model has no state to

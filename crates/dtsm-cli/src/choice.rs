@@ -1,0 +1,44 @@
+//! `MODEL|--load FILE`.
+
+use std::path::{Path, PathBuf};
+
+use clap::CommandFactory;
+use dtsm::catalogue::{Ability, Settings};
+
+use crate::input::Input;
+use crate::names::{self, CATALOGUE};
+
+/// Where a command's model comes from.
+pub(crate) enum Choice {
+    Named(String),
+    Saved(PathBuf),
+}
+
+impl Choice {
+    /// Only now is it known whether the first word names a model or a file of the input. A model
+    /// that lacks the ability is wrong usage.
+    pub(crate) fn new(
+        first_word: Option<PathBuf>,
+        load: Option<&Path>,
+        ability: Ability,
+        input: &mut Input,
+    ) -> Self {
+        let name = first_word.clone().unwrap_or_default().to_string_lossy().into_owned();
+        if let Some(path) = load {
+            if !Path::new(&name).exists() && names::model(&name).is_ok() {
+                wrong_usage("--load takes the model from its file, so leave out its name");
+            }
+            input.files.splice(..0, first_word);
+            return Self::Saved(path.to_owned());
+        }
+        let plain = CATALOGUE.model(&name, &Settings::new());
+        if let Err(error) = plain.and_then(|model| model.able_to(ability)) {
+            wrong_usage(error);
+        }
+        Self::Named(name)
+    }
+}
+
+pub(crate) fn wrong_usage(cause: impl std::fmt::Display) -> ! {
+    crate::Cli::command().error(clap::error::ErrorKind::InvalidValue, cause).exit()
+}
