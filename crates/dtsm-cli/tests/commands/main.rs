@@ -10,6 +10,7 @@ mod hedging;
 mod lrsq;
 mod odd;
 mod outliers;
+mod premia;
 mod rates;
 mod released;
 mod textbook;
