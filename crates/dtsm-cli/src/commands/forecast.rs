@@ -88,7 +88,8 @@ impl Arguments {
         let errors = with_progress("windows", |progress| {
             ForecastEvaluation::new(first, &self.horizons).progress(progress).run(model, panel)
         })?;
-        let mut record = EvaluationRecord::new(&errors, panel);
+        let modelled = model.modelled_yields(&panel.without_filled_days())?;
+        let mut record = EvaluationRecord::new(&errors, &modelled);
         record.simulated = self.input.is_simulated();
         global.output(&record, || self.input.labelled(evaluation_table(&record)))
     }

@@ -134,3 +134,17 @@ fn surveys_are_saved_and_brought_up_to_date() {
     folder.assert_fails("fit jsz yields.csv --surveys survey.csv", 1, "cannot observe surveys");
     folder.assert_fails("forecast --load model.json --surveys survey.csv", 1, "without surveys");
 }
+
+#[test]
+fn an_evaluation_is_at_the_maturities_that_the_model_keeps() {
+    let table = Folder::with(&[]).run("data --every month").output;
+    let longer = table.lines().enumerate().map(|(row, line)| match row {
+        0 => format!("{line},30y\n"),
+        _ => format!("{line},{}\n", line.rsplit(',').next().unwrap()),
+    });
+    let folder = Folder::with(&[("yields.csv", &longer.collect::<String>())]);
+    let record = folder.json("forecast acm yields.csv --horizons 1 --evaluate-from 2011-10-01");
+    let maturities = numbers(&record["maturities"]);
+    assert_eq!(maturities.last(), Some(&10.0));
+    assert_eq!(numbers(&record["horizons"][0]["rmse_bp"]).len(), maturities.len());
+}

@@ -99,7 +99,8 @@ pub struct HorizonErrorsRecord {
 }
 
 impl EvaluationRecord {
-    /// The record of an evaluation on `history`.
+    /// The record of an evaluation, whose `history` is the estimator's
+    /// [modelled yields](dtsm_core::Estimator::modelled_yields).
     pub fn new(errors: &[HorizonErrors], history: &Panel) -> Self {
         let horizon = |of: &HorizonErrors| HorizonErrorsRecord {
             steps: of.steps,
