@@ -4,6 +4,7 @@ mod fit;
 mod model;
 mod outlook;
 mod portfolios;
+mod regressions;
 
 pub use fit::AffineFit;
 pub use model::AffineModel;

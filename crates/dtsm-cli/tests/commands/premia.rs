@@ -136,7 +136,7 @@ fn surveys_are_saved_and_brought_up_to_date() {
 }
 
 #[test]
-fn an_evaluation_is_at_the_maturities_that_the_model_keeps() {
+fn yields_beyond_ten_years_are_hedged_by_acm_but_not_forecast() {
     let table = Folder::with(&[]).run("data --every month").output;
     let longer = table.lines().enumerate().map(|(row, line)| match row {
         0 => format!("{line},30y\n"),
@@ -147,4 +147,8 @@ fn an_evaluation_is_at_the_maturities_that_the_model_keeps() {
     let maturities = numbers(&record["maturities"]);
     assert_eq!(maturities.last(), Some(&10.0));
     assert_eq!(numbers(&record["horizons"][0]["rmse_bp"]).len(), maturities.len());
+
+    std::fs::write(folder.0.path().join("due.csv"), "maturity,amount\n25,100\n").unwrap();
+    let hedge = folder.run("hedge yields.csv --cash-flows due.csv --strategy acm");
+    assert!(hedge.status == 0 && !hedge.notes.contains("extrapolated"), "{}", hedge.notes);
 }

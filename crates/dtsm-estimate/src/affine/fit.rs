@@ -5,6 +5,7 @@ use dtsm_core::{Date, Panel, Result, check};
 
 use super::model::AffineModel;
 use super::portfolios::Portfolios;
+use super::regressions::{Regressions, quotes};
 use crate::completion::completed;
 use crate::outliers::Outlier;
 use crate::premia::largest_root;
@@ -33,6 +34,7 @@ pub struct AffineFit {
     pub(super) dates: Vec<Date>,
     pub(super) regressors: DMatrix<f64>,
     pub(super) rmse: Vec<f64>,
+    pub(super) regressions: Regressions,
 }
 
 impl AffineFit {
@@ -78,22 +80,29 @@ impl AffineFit {
         let (size, observed) = (factors.ncols(), history.select(&within)?);
         let (dates, regressors) = (whole.dates().to_vec(), factors.insert_column(size, 1.0));
         let (sample, rmse) = (sample.clone(), Vec::new());
-        let mut fit =
-            Self { model, portfolios, summary, sample, history, observed, dates, regressors, rmse };
+        let regressions = Regressions::new(&history, reach, &dates, &regressors);
+        let mut fit = Self {
+            model,
+            portfolios,
+            summary,
+            sample,
+            history,
+            observed,
+            dates,
+            regressors,
+            rmse,
+            regressions,
+        };
         let fitted = fit.yields(fit.observed.maturities())?;
         let rmse = |j: usize| {
-            let errors: Vec<f64> = fit.quotes(j).map(|(t, quote)| quote - fitted[(t, j)]).collect();
+            let errors: Vec<f64> = quotes(&fit.observed, j, &fit.dates)
+                .map(|(t, quote)| quote - fitted[(t, j)])
+                .collect();
             (errors.iter().map(|error| error * error).sum::<f64>() / errors.len().max(1) as f64)
                 .sqrt()
         };
         fit.rmse = (0..within.len()).map(rmse).collect();
         Ok((fit, completion))
-    }
-
-    /// The quotes at one maturity, each with the place of its month among those that have factors.
-    fn quotes(&self, maturity: usize) -> impl Iterator<Item = (usize, f64)> {
-        let quotes = self.observed.dates().iter().zip(self.observed.column(maturity));
-        quotes.filter_map(|(date, quote)| self.dates.binary_search(date).ok().zip(quote))
     }
 
     fn misfit(&self) -> Result<Option<FitWarning>> {
@@ -102,14 +111,7 @@ impl AffineFit {
         if rmse <= POOR {
             return Ok(None);
         }
-        let least = |j: usize| {
-            let (rows, quotes): (Vec<usize>, Vec<f64>) = self.quotes(j).unzip();
-            let span =
-                dtsm_numerics::linear::Span::new(&self.regressors.select_rows(&rows), f64::EPSILON);
-            span.residual(&DMatrix::from_vec(rows.len(), 1, quotes)).norm_squared()
-                / rows.len().max(1) as f64
-        };
-        let least = size((0..self.rmse.len()).map(least).sum());
+        let least = size(self.regressions.rmse.rows(0, self.rmse.len()).norm_squared());
         Ok((rmse > FAR_WORSE * least).then_some(FitWarning::PoorPricing { rmse, least }))
     }
 

@@ -1,7 +1,7 @@
 //! What an affine fit can do: forecast, give risk, simulate and split yields.
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{FactorRisk, Gaussian, Panel, Result, check};
+use dtsm_core::{FactorRisk, Gaussian, Panel, Result, check, interpolation_matrix};
 use dtsm_transition::Transition;
 
 use super::fit::AffineFit;
@@ -10,6 +10,7 @@ use crate::forecast::{Forecast, Forecaster};
 use crate::likelihood::{Measure, Paths, Scenario, Scenarios, Simulator};
 use crate::premia::{FactorHistory, SplitOptions, TermPremia, YieldSplit};
 use crate::summary::Summary;
+use crate::warning::FitWarning;
 
 impl AffineFit {
     fn size(&self) -> usize {
@@ -18,6 +19,14 @@ impl AffineFit {
 
     fn last_factors(&self) -> DVector<f64> {
         self.regressors.row(self.dates.len() - 1).columns(0, self.size()).transpose()
+    }
+
+    /// How many of the shortest maturities take their risk from the model. The others take it from
+    /// regressions: a hedge would pile into long bonds whose own risk it did not know, and prices
+    /// that have come apart load on one explosive root.
+    fn priced(&self) -> usize {
+        let is_poor = |warning: &FitWarning| matches!(warning, FitWarning::PoorPricing { .. });
+        if self.summary.warnings.iter().any(is_poor) { 0 } else { self.rmse.len() }
     }
 
     fn factors_after(&self, months: usize) -> Result<Gaussian> {
@@ -96,16 +105,23 @@ impl Forecaster for AffineFit {
 
 impl FactorRisk for AffineFit {
     fn maturities(&self) -> &[f64] {
-        self.observed.maturities()
+        &self.regressions.maturities
     }
 
     fn loadings(&self) -> DMatrix<f64> {
-        self.loadings_at(self.observed.maturities()).expect("these yields were fitted already")
+        let (mut loadings, priced) = (self.regressions.loadings.clone(), self.priced());
+        if priced > 0 {
+            let own = self.loadings_at(self.observed.maturities());
+            loadings.rows_mut(0, priced).copy_from(&own.expect("these yields were fitted already"));
+        }
+        loadings
     }
 
     fn idiosyncratic_variances(&self, horizon: f64) -> Result<DVector<f64>> {
         check::years("the horizon", horizon)?;
-        Ok(DVector::from_row_slice(&self.rmse).map(|noise| noise * noise))
+        let (mut errors, priced) = (self.regressions.rmse.clone(), self.priced());
+        errors.as_mut_slice()[..priced].copy_from_slice(&self.rmse[..priced]);
+        Ok(errors.map(|noise| noise * noise))
     }
 
     fn factor_change(&self, horizon: f64) -> Result<Gaussian> {
@@ -116,7 +132,15 @@ impl FactorRisk for AffineFit {
     }
 
     fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
-        Ok(self.model.yields(maturities)?.rows(0, self.size()).transpose())
+        let free = &self.regressions;
+        Ok(match self.priced() {
+            0 => interpolation_matrix(&free.maturities, maturities)? * &free.loadings,
+            _ => self.model.yields(maturities)?.rows(0, self.size()).transpose(),
+        })
+    }
+
+    fn last_yields(&self, maturities: &[f64]) -> Result<DVector<f64>> {
+        Ok(self.model.yields(maturities)?.tr_mul(&self.last_factors().push(1.0)))
     }
 
     fn converged(&self) -> bool {
