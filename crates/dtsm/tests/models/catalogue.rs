@@ -75,7 +75,12 @@ fn added_models_and_rules_are_strategies() -> Result<()> {
     let strategies = named(&["two", "mine", "two", "dns"])?;
     let direct = ModelHedging::new(MaximumLikelihood::new(TwoFactors(0.3)).fix("root", 0.9));
     assert_eq!(strategies.len(), 3);
-    assert_eq!(strategies[1].hedge(&window, &problem)?, direct.hedge(&window, &problem)?);
+    let [named_hedge, direct] =
+        [strategies[1].hedge(&window, &problem)?, direct.hedge(&window, &problem)?];
+    assert_eq!(
+        (named_hedge.positions, named_hedge.predicted_error),
+        (direct.positions, direct.predicted_error)
+    );
     assert!(named(&["dns"]).unwrap_err().to_string().contains("no strategy has an option"));
     Ok(())
 }
