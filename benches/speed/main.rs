@@ -8,6 +8,7 @@ mod filter;
 mod growth;
 mod hedge;
 mod lrsq;
+mod premia;
 mod reading;
 mod samples;
 
@@ -25,6 +26,7 @@ fn main() {
     growth::benchmarks(&mut criterion);
     hedge::benchmarks(&mut criterion);
     lrsq::benchmarks(&mut criterion);
+    premia::benchmarks(&mut criterion);
     reading::benchmarks(&mut criterion);
     downstream::benchmarks(&mut criterion);
     consistency::benchmarks(&mut criterion);

@@ -25,6 +25,7 @@ fn flag(option: ModelOption) -> Arg {
         OptionKind::Number(name) => {
             flag.value_name(name).allow_negative_numbers(true).value_parser(parse)
         }
+        OptionKind::Rate => flag.value_name("RATE").allow_hyphen_values(true).value_parser(parse),
         OptionKind::Word(words) => flag
             .value_name("WHICH")
             .value_parser(PossibleValuesParser::new(words).try_map(move |word| parse(&word))),

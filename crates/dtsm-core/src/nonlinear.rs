@@ -21,6 +21,7 @@ pub struct NonlinearStateSpace {
     matrix: DMatrix<f64>,
     covariance: Writer,
     measurement: Writer,
+    jacobian: Option<Writer>,
     non_negative: bool,
     lower_bound: Option<f64>,
 }
@@ -58,9 +59,25 @@ impl NonlinearStateSpace {
             matrix,
             covariance: Arc::new(covariance),
             measurement: Arc::new(measurement),
+            jacobian: None,
             non_negative: false,
             lower_bound: None,
         })
+    }
+
+    /// Gives the measurements' derivatives at a state: those of every measurement by the first
+    /// state, then by the second, and so on. Without them the extended filter takes differences.
+    #[must_use]
+    pub fn with_jacobian(
+        self,
+        jacobian: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        Self { jacobian: Some(Arc::new(jacobian)), ..self }
+    }
+
+    /// The function that was given to [`with_jacobian`](Self::with_jacobian).
+    pub fn jacobian(&self) -> Option<impl Fn(&[f64], &mut [f64]) + '_> {
+        self.jacobian.as_deref()
     }
 
     /// Declares that no state can be negative. A filter then keeps its estimates from being so, and

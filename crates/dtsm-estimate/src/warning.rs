@@ -38,6 +38,12 @@ pub enum FitWarning {
         /// The dates that had too few yields for a curve.
         left_out: usize,
     },
+    /// The rates go well below a model's usual lower bound, so it took one from them.
+    #[non_exhaustive]
+    LowerBoundFromData {
+        /// That bound.
+        bound: f64,
+    },
     /// The model prices the yields far worse than a regression on its own factors does.
     #[non_exhaustive]
     PoorPricing {
@@ -178,6 +184,33 @@ pub enum FitWarning {
 }
 
 impl FitWarning {
+    /// For an estimator of your own, the warnings about the yields themselves: their units, and
+    /// any outliers.
+    pub fn about_yields(history: &Panel) -> Vec<Self> {
+        Self::of_units(history)
+            .into_iter()
+            .chain(Self::of_outliers(Outlier::among(history)))
+            .collect()
+    }
+
+    /// The warning, if any, that an autoregression's largest root deserves on so many dates.
+    pub fn about_root(root: f64, dates: usize) -> Option<Self> {
+        match root >= 1.0 {
+            true => Some(Self::Explosive { root }),
+            false => (root.powf(dates as f64) > 0.5).then_some(Self::NearUnitRoot { root }),
+        }
+    }
+
+    /// A [`NearlyEqualDecays`](Self::NearlyEqualDecays).
+    pub fn nearly_equal_decays(names: [String; 2]) -> Self {
+        Self::NearlyEqualDecays { names }
+    }
+
+    /// A [`LowerBoundFromData`](Self::LowerBoundFromData).
+    pub fn lower_bound_from_data(bound: f64) -> Self {
+        Self::LowerBoundFromData { bound }
+    }
+
     pub(crate) fn of_outliers(outliers: Vec<Outlier>) -> Option<Self> {
         (!outliers.is_empty()).then_some(Self::Outliers { outliers })
     }
@@ -300,6 +333,11 @@ impl fmt::Display for FitWarning {
                     Ok(())
                 }
             }
+            Self::LowerBoundFromData { bound } => write!(
+                f,
+                "the rates go well below the usual lower bound, so it was set at {:.2}%, by the lowest of them; the shadow rate depends on that choice",
+                100.0 * bound
+            ),
             Self::PoorPricing { rmse, least } => write!(
                 f,
                 "the model misses the yields by {:.1} bp where its factors could fit them to {:.1}, so its premia are as far out; try another number of factors",

@@ -6,13 +6,14 @@
 //! | The states or the likelihood of one linear model | [`KalmanFilter`] |
 //! | The same, one new date at a time | [`LiveFilter`] |
 //! | Many likelihoods and gradients on one panel | [`PanelLikelihood`] |
-//! | The states of one nonlinear model | [`UnscentedRun`] |
+//! | The states of one nonlinear model | [`UnscentedRun`], or [`ExtendedRun`] |
 //! | Many quasi-likelihoods on the same measurements | [`UnscentedLikelihood`] |
 //! | Random futures of a nonlinear model's states | [`StateSampler`] |
 
 mod belief;
 mod collapsed;
 mod entries;
+mod extended;
 mod first_states;
 mod kalman;
 mod likelihood;
@@ -21,6 +22,7 @@ mod observed;
 mod path;
 mod plain;
 mod run;
+mod series;
 mod square_root;
 mod standardized;
 mod steady_state;
@@ -35,6 +37,7 @@ pub use dtsm_core::{
 };
 pub use dtsm_numerics::normal::Scatter;
 pub use entries::entries;
+pub use extended::ExtendedRun;
 pub use kalman::{FilterMethod, KalmanFilter};
 pub use likelihood::{PanelLikelihood, Score};
 pub use live::{LiveFilter, LiveUpdate, News, Observable, Reading};

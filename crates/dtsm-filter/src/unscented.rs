@@ -5,11 +5,11 @@ mod orthant;
 mod sampler;
 mod smoother;
 
-use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Measurements, NonlinearStateSpace, Panel, Result, TimeSteps, check};
 
 use crate::path::StatePath;
-use filter::{Cell, Filter, Series};
+use crate::series::Series;
+use filter::Filter;
 pub use sampler::StateSampler;
 
 /// The square-root unscented filter, prepared once for some measurements, for the quasi-likelihood
@@ -65,8 +65,7 @@ impl UnscentedRun {
     /// If there is not one positive noise for each of those, or a measurement is not finite at a
     /// sigma point.
     pub fn new(space: &NonlinearStateSpace, noise: &[f64], data: &Measurements) -> Result<Self> {
-        let (series, dates, maturities) =
-            (Series::new(data)?, data.yields().dates(), data.yields().maturities());
+        let (series, dates) = (Series::new(data)?, data.yields().dates());
         let (mut log_likelihood, mut states) = (0.0, Vec::new());
         Filter::run(space, &series, noise, |density, filter| {
             log_likelihood += density;
@@ -75,35 +74,8 @@ impl UnscentedRun {
         let filtered =
             StatePath { dates: dates.to_vec(), states: states.into_iter().collect::<Result<_>>()? };
 
-        let (mut table, mut errors) =
-            (DMatrix::zeros(series.outputs, dates.len()), vec![Vec::new(); series.outputs]);
-        let columns = table.as_mut_slice().chunks_exact_mut(series.outputs);
-        for ((fitted, state), cells) in
-            columns.zip(filtered.states()).zip(series.periods.iter().flatten())
-        {
-            space.write_measurements(state.mean().as_slice(), fitted);
-            cells.iter().for_each(|&Cell { output, value }| {
-                errors[output].push((value - fitted[output]).powi(2))
-            });
-        }
-        let kind = |kind: usize| {
-            let values = table.rows(kind * maturities.len(), maturities.len()).transpose();
-            // The smoother steps by these dates, so they must be read as the data's were.
-            let fitted = Panel::new(dates, maturities, &values)?;
-            Ok(if data.yields().is_verbatim() { fitted.verbatim() } else { fitted })
-        };
-        let rmse = |squares: &Vec<f64>| {
-            (!squares.is_empty())
-                .then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
-        };
-        let rmse =
-            errors.chunks(maturities.len()).map(|kind| kind.iter().map(rmse).collect()).collect();
-        Ok(Self {
-            log_likelihood,
-            filtered,
-            fitted: (0..series.kinds).map(kind).collect::<Result<_>>()?,
-            rmse,
-        })
+        let fitted = series.fitted(space, data, &filtered)?;
+        Ok(Self { log_likelihood, rmse: series.rmse(&fitted), filtered, fitted })
     }
 
     /// The states on each date, given all the measurements, by the unscented Rauch-Tung-Striebel

@@ -27,6 +27,7 @@ mod model;
 mod options;
 mod regressions;
 mod settings;
+mod shadow;
 mod shape;
 mod standard;
 mod strategy;

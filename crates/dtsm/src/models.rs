@@ -13,6 +13,7 @@ mod lrsq;
 mod named;
 mod slsc;
 mod vasicek;
+mod wu_xia;
 
 pub use acm::Acm;
 pub use arbitrage_free::{Afgns, Afns, ArbitrageFree};
@@ -27,6 +28,7 @@ pub use krippner::{
 pub use lrsq::{Lrsq, LrsqEconomy, VolatilityForecast};
 pub use slsc::Slsc;
 pub use vasicek::Vasicek;
+pub use wu_xia::{WuXia, WuXiaFit};
 
 use dtsm_core::{Dynamics, GaussianModel, NoiseFloor, Result, Sde};
 

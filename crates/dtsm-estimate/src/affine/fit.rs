@@ -51,11 +51,7 @@ impl AffineFit {
     ) -> Result<Self> {
         let (mut fit, completion) = Self::over(model, portfolios, months, months.clone(), summary)?;
         let root = largest_root(fit.model.real_world.autoregression())?;
-        let span = fit.dates.len() as f64;
-        let persistence = match root >= 1.0 {
-            true => Some(FitWarning::Explosive { root }),
-            false => (root.powf(span) > 0.5).then_some(FitWarning::NearUnitRoot { root }),
-        };
+        let persistence = FitWarning::about_root(root, fit.dates.len());
         let misfit = fit.misfit()?;
         fit.summary.warnings.extend(
             [FitWarning::of_units(months), completion, persistence, misfit].into_iter().flatten(),

@@ -76,13 +76,19 @@ impl Forecast {
     }
 
     /// Simulated yields, a row for each draw, measured with noise that takes none below a floor.
-    pub(crate) fn of_draws(
+    ///
+    /// # Errors
+    /// If the sizes disagree, there is no draw, or a number is not finite.
+    pub fn of_draws(
         maturities: &[f64],
         yields: &DMatrix<f64>,
         noise: &DVector<f64>,
         floor: Option<f64>,
         shocks: &mut Shocks,
     ) -> Result<Self> {
+        check::at_least("draws", yields.nrows(), 1)?;
+        check::count("columns of draws", yields.ncols(), maturities.len())?;
+        check::count("standard deviations of noise", noise.len(), maturities.len())?;
         let errors: Vec<f64> = (0..yields.nrows()).map(|_| shocks.normal()).collect();
         let (mut means, mut deviations, mut draws) = (Vec::new(), Vec::new(), Vec::new());
         for (column, &noise) in yields.column_iter().zip(noise) {

@@ -10,13 +10,12 @@
 //! the state is, and the sigma points that count are drawn there.
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{
-    Error, Gaussian, Measurements, NonlinearStateSpace, Result, TimeSteps, check, limits,
-};
+use dtsm_core::{Error, Gaussian, NonlinearStateSpace, Result};
 use dtsm_numerics::linear::{absorb, factorize};
 use dtsm_numerics::normal::LN_2PI;
 
 use super::orthant::Orthant;
+use crate::series::{Cell, Series};
 
 /// The reach of the points that give a tangent, as a share of that of the sigma points: too
 /// short to see a bend, and long enough to clear rounding.
@@ -25,46 +24,6 @@ const TANGENT: f64 = 0.02;
 const FIRST_PASSES: usize = 5;
 /// The standard deviations from zero beyond which the chance of the other sign is rounding.
 const CERTAIN_SIGN: f64 = 8.0;
-
-/// One observed measurement.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Cell {
-    /// Its place among those that the model writes.
-    pub(super) output: usize,
-    pub(super) value: f64,
-}
-
-/// One period's measurements; `None` if the panel skips it.
-type Period = Option<Vec<Cell>>;
-
-/// Measurements arranged for many passes.
-#[derive(Clone, Debug)]
-pub(super) struct Series {
-    pub(super) periods: Vec<Period>,
-    pub(super) outputs: usize,
-    pub(super) kinds: usize,
-}
-
-impl Series {
-    pub(super) fn new(data: &Measurements) -> Result<Self> {
-        let (yields, mut periods) = (data.yields(), Vec::new());
-        let (width, steps) = (yields.maturities().len(), yields.steps(TimeSteps::Regular));
-        for (row, date) in yields.dates().iter().enumerate() {
-            let rows = data.kinds().enumerate().filter_map(|(kind, (_, panel))| {
-                Some((kind, panel, panel.dates().binary_search(date).ok()?))
-            });
-            let cells = rows.flat_map(|(kind, panel, row)| {
-                (0..width).filter_map(move |j| {
-                    Some(Cell { output: kind * width + j, value: panel.get(row, j)? })
-                })
-            });
-            periods.push(Some(cells.collect()));
-            periods.resize(periods.len() + steps.get(row).map_or(0, |step| step.count - 1), None);
-            check::at_most("periods", periods.len(), limits::STEPS)?;
-        }
-        Ok(Self { periods, outputs: width * data.kinds().len(), kinds: data.kinds().len() })
-    }
-}
 
 /// The mean of max(x, 0) for a normal x. Unlike max(mean, 0), it leaves the likelihood smooth.
 pub(super) fn positive_part(mean: f64, deviation: f64) -> f64 {
@@ -100,13 +59,7 @@ impl<'a> Filter<'a> {
         noise: &[f64],
         mut report: impl FnMut(f64, &Self),
     ) -> Result<()> {
-        if noise.len() != series.outputs {
-            check::count("standard deviations of noise", noise.len(), series.kinds)?;
-        }
-        noise.iter().try_for_each(|&noise| check::positive("the noise", noise))?;
-        let sharing = series.outputs / noise.len();
-        let noise: &[f64] =
-            &Vec::from_iter((0..series.outputs).map(|output| noise[output / sharing]));
+        let noise = &series.noise_of_each(noise)?;
         let (n, mut root) = (space.start().mean().len(), space.start().covariance().clone());
         factorize(&mut root);
         let mut filter = Self {

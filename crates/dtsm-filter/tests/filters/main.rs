@@ -1,5 +1,6 @@
 //! The filters against independent computations.
 
+mod extended;
 mod fixtures;
 mod statsmodels;
 

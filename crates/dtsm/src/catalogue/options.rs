@@ -14,6 +14,8 @@ pub enum OptionKind {
     Count,
     /// A finite number, and a word for it such as `RATIO`.
     Number(&'static str),
+    /// A rate, as a decimal or, in a text, with a percent sign.
+    Rate,
     /// One of these words.
     Word(&'static [&'static str]),
 }
@@ -24,7 +26,7 @@ pub enum OptionKind {
 pub enum OptionValue {
     /// For [`OptionKind::Switch`].
     Switch(bool),
-    /// For [`OptionKind::Count`] or [`OptionKind::Number`].
+    /// For [`OptionKind::Count`], [`OptionKind::Number`] or [`OptionKind::Rate`].
     Number(f64),
     /// For [`OptionKind::Word`].
     Word(String),
@@ -121,6 +123,10 @@ impl ModelOption {
         let value = match self.kind {
             OptionKind::Switch => text.parse().ok().map(OptionValue::Switch),
             OptionKind::Count | OptionKind::Number(_) => text.parse().ok().map(OptionValue::Number),
+            OptionKind::Rate => {
+                let (number, unit) = text.strip_suffix('%').map_or((text, 1.0), |own| (own, 100.0));
+                number.trim().parse().ok().map(|rate: f64| OptionValue::Number(rate / unit))
+            }
             OptionKind::Word(_) => None,
         };
         let value = value.unwrap_or_else(|| text.into());
@@ -133,13 +139,16 @@ impl ModelOption {
             (OptionKind::Count, &OptionValue::Number(n)) if n >= 0.0 && n.fract() == 0.0 => {
                 return Ok(());
             }
-            (OptionKind::Number(_), OptionValue::Number(n)) if n.is_finite() => return Ok(()),
+            (OptionKind::Number(_) | OptionKind::Rate, OptionValue::Number(n)) if n.is_finite() => {
+                return Ok(());
+            }
             (OptionKind::Word(words), OptionValue::Word(word)) if words.contains(&&word[..]) => {
                 return Ok(());
             }
             (OptionKind::Switch, _) => "true or false".to_owned(),
             (OptionKind::Count, _) => "a whole number".to_owned(),
             (OptionKind::Number(_), _) => "a finite number".to_owned(),
+            (OptionKind::Rate, _) => "a rate such as 0.0025 or 0.25%".to_owned(),
             (OptionKind::Word(words), _) => format!("one of {}", words.join(", ")),
         };
         Err(Error::invalid_input(format!("{} takes {wanted}, not {value}", self.name)))

@@ -14,7 +14,7 @@ use super::options::{ModelOption, OptionKind};
 use super::settings::Settings;
 use super::shape::{DECAYS, DynamicsEntry, ShapeEntry, functions};
 use super::strategy::StrategyEntry;
-use crate::models::{Acm, Afgns, Afns, Dgns, Dns, Dnss, Hjm, Jsz, Lrsq, Slsc, Vasicek};
+use crate::models::{Acm, Afgns, Afns, Dgns, Dns, Dnss, Hjm, Jsz, Lrsq, Slsc, Vasicek, WuXia};
 
 const CORRELATED: ModelOption = ModelOption::CORRELATED;
 
@@ -46,6 +46,7 @@ fn models() -> Vec<ModelEntry> {
         Entry::new("afgns", "Arbitrage-free generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Afgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]),
         Entry::new("acm", "Adrian, Crump and Moench's regressions, on month-ends", |_| Ok(Acm::new())),
         Entry::new("jsz", "Joslin, Singleton and Zhu's canonical form, on month-ends", |_| Ok(Jsz::new())),
+        Entry::new("wu-xia", "Wu and Xia's shadow rate under a lower bound, on month-ends", |_| Ok(WuXia::new())),
         Entry::new("lrsq-M-N", "Linear-rational square-root, with M spanned and N unspanned factors; from daily yields", lrsq).taking(&[NON_NEGATIVE, FULL_KAPPA, SHARPE_CAP]),
     ]
 }

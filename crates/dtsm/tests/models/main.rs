@@ -23,3 +23,4 @@ mod serialized;
 mod series;
 mod starts;
 mod units;
+mod wu_xia;

@@ -18,6 +18,7 @@ mod premia;
 mod prices;
 mod study;
 mod surveys;
+mod wu_xia;
 
 use std::path::PathBuf;
 

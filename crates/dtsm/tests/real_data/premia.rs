@@ -11,7 +11,7 @@ use dtsm::prelude::*;
 
 use crate::{assert_near, date, file};
 
-fn svensson(maturities: &str) -> Result<Panel> {
+pub(crate) fn svensson(maturities: &str) -> Result<Panel> {
     let reader = Reader::new().curve_maturities(&parse_maturities(maturities)?);
     reader.quotes(&[file("acm/gsw-params-month-end.csv").into()])?.as_zero_yields()
 }
