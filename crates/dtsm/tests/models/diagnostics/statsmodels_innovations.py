@@ -28,11 +28,16 @@ def listed(values: Array) -> list[list[float | None]]:
 def case(yields: Array, start: str) -> dict[str, Any]:
     model = MLEModel(yields, k_states=2, initialization=start)
     model["design"], model["obs_cov"] = LOADINGS, np.diag(NOISE**2)
-    model["transition"], model["state_intercept"] = PERSISTENCE, MEAN - PERSISTENCE @ MEAN
+    model["transition"], model["state_intercept"] = (
+        PERSISTENCE,
+        MEAN - PERSISTENCE @ MEAN,
+    )
     model["selection"], model["state_cov"] = np.eye(2), np.diag(VOLATILITY**2)
     model.ssm.tolerance = 0
     result = model.filter([])
-    innovations = np.where(np.isnan(yields), np.nan, result.standardized_forecasts_error.T)
+    innovations = np.where(
+        np.isnan(yields), np.nan, result.standardized_forecasts_error.T
+    )
     stored: dict[str, Any] = {
         "start": start,
         "yields": listed(yields / 100),
@@ -53,7 +58,11 @@ def main() -> None:
     gappy = yields[:20].copy()
     gappy[[0, 0, 4, 9, 9], [0, 1, 1, 0, 2]] = np.nan
     starts = ["stationary", "diffuse"]
-    cases = [case(sample, start) for sample in (yields, yields[:32], gappy) for start in starts]
+    cases = [
+        case(sample, start)
+        for sample in (yields, yields[:32], gappy)
+        for start in starts
+    ]
     Path("statsmodels_innovations.json").write_text(json.dumps(cases) + "\n")
 
 
