@@ -12,7 +12,7 @@ use crate::likelihood::{Fit, Simulator};
 use crate::premia::TermPremia;
 #[cfg(feature = "serde")]
 use crate::saved::SavedModel;
-use crate::summary::Summary;
+use crate::summary::{Estimate, Summary};
 use crate::unscented::NonlinearFit;
 
 /// An estimated model of any kind. What only some can do is a small trait each, which the `as_`
@@ -35,6 +35,11 @@ use crate::unscented::NonlinearFit;
 pub trait FittedModel: fmt::Debug + fmt::Display + Send + Sync {
     /// The estimates, the likelihood, whether the search converged, and any warnings.
     fn summary(&self) -> &Summary;
+
+    /// The summary's estimates alone, which spares rolling work the checks behind its warnings.
+    fn estimates(&self) -> &[Estimate] {
+        &self.summary().estimates
+    }
 
     /// The yields, or their changes, to which it was fitted.
     fn observed(&self) -> &Panel;
@@ -137,6 +142,10 @@ impl MeasurementErrors {
 }
 
 impl FittedModel for Fit {
+    fn estimates(&self) -> &[Estimate] {
+        &self.summary.estimates
+    }
+
     fn summary(&self) -> &Summary {
         self.summary()
     }
@@ -188,6 +197,10 @@ impl FittedModel for Fit {
 }
 
 impl FittedModel for FactorFit {
+    fn estimates(&self) -> &[Estimate] {
+        &self.summary.estimates
+    }
+
     fn summary(&self) -> &Summary {
         self.summary()
     }

@@ -77,7 +77,7 @@ impl Factors {
 /// those of [`FactorRisk`](dtsm_core::FactorRisk). It prints as a table of estimates and errors.
 #[derive(Clone, Debug)]
 pub struct FactorFit {
-    pub(super) summary: Summary,
+    pub(crate) summary: Summary,
     /// The summary with the warnings that take a pass over the data, which rolling work never reads.
     pub(super) checked: OnceLock<Summary>,
     /// The yields behind its changes, if they are known.

@@ -30,7 +30,7 @@ pub struct Fit {
     /// Whether its estimator replaced the model's own start.
     pub(crate) is_diffuse: bool,
     filter: KalmanFilter,
-    pub(super) summary: Summary,
+    pub(crate) summary: Summary,
     /// The summary with the warnings that take a pass over the data, which rolling work never reads.
     checked: OnceLock<Summary>,
     filtered: OnceLock<Result<StatePath>>,

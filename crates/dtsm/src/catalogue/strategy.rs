@@ -97,7 +97,7 @@ struct Estimated(ModelFit, HedgeOptions);
 impl Strategy for Estimated {
     fn hedge(&self, history: &History, problem: &HedgeProblem) -> Result<Hedge> {
         let mut hedge = Immunization::new(self.0.risk()?).with(self.1).solve(problem)?;
-        let estimates = self.0.summary().estimates.iter();
+        let estimates = self.0.estimates().iter();
         hedge.estimates = estimates.map(|own| (own.name.clone(), own.value)).collect();
         Ok(history.warn(hedge))
     }
