@@ -26,6 +26,10 @@ pub struct NonlinearFit {
     pub(super) run: UnscentedRun,
 }
 
+// A fit only reads its model, so a panic cannot leave it half changed.
+impl std::panic::UnwindSafe for NonlinearFit {}
+impl std::panic::RefUnwindSafe for NonlinearFit {}
+
 impl NonlinearFit {
     pub(crate) fn new(
         model: Arc<dyn NonlinearModel>,
