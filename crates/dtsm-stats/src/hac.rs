@@ -14,9 +14,9 @@ pub enum Bandwidth {
 }
 
 impl Bandwidth {
-    /// The kernel's weights for lags one and up, for a series with mean zero.
-    pub(crate) fn weights(self, series: &[f64]) -> Vec<f64> {
-        let width = match self {
+    /// The lag at which the kernel falls to zero, for a series with mean zero.
+    pub(crate) fn width(self, series: &[f64]) -> f64 {
+        match self {
             Self::Lags(lags) => lags as f64 + 1.0,
             Self::NeweyWest => {
                 let pilot = (4.0 * (series.len() as f64 / 100.0).powf(2.0 / 9.0)) as usize;
@@ -35,7 +35,12 @@ impl Bandwidth {
                 let alpha = (2.0 * rho / (1.0 - rho * rho)).powi(2);
                 1.1447 * (alpha * series.len() as f64).cbrt()
             }
-        };
+        }
+    }
+
+    /// The kernel's weights for lags one and up, for a series with mean zero.
+    pub(crate) fn weights(self, series: &[f64]) -> Vec<f64> {
+        let width = self.width(series);
         let weight = |lag: usize| 1.0 - lag as f64 / width;
         (1..series.len()).map(weight).take_while(|&weight| weight > 0.0).collect()
     }

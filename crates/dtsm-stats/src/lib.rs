@@ -7,15 +7,19 @@
 //! ```
 
 mod chi_square;
+mod clark_west;
 mod confidence_set;
+mod cosine;
 mod diagnostics;
 mod diebold_mariano;
 mod hac;
 mod normal;
 mod regression;
+mod score;
 mod unit_root;
 
 pub use chi_square::ChiSquareTest;
+pub use clark_west::ClarkWest;
 pub use confidence_set::{ConfidenceSet, Membership};
 pub use diagnostics::Diagnostics;
 pub use diebold_mariano::DieboldMariano;
@@ -23,4 +27,5 @@ pub use dtsm_core::{Error, ErrorKind, Result, Setting, nalgebra};
 pub use hac::{Bandwidth, long_run_variance};
 pub use normal::{normal_cdf, normal_quantile};
 pub use regression::Regression;
+pub use score::interval_score;
 pub use unit_root::{Lags, UnitRootTest};
