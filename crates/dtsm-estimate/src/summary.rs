@@ -169,7 +169,8 @@ impl Summary {
         Ok(&self.estimates[position_of(name, names())?])
     }
 
-    /// The likelihood-ratio test of a `restricted` model that this one nests.
+    /// The likelihood-ratio test of a `restricted` model that this one nests. If a restriction is
+    /// on a parameter's bound, use [`ChiSquareTest::likelihood_ratio_on_bound`].
     ///
     /// # Errors
     /// If the samples differ in length, or `restricted` has no fewer parameters or fits better.

@@ -50,6 +50,29 @@ impl ChiSquareTest {
         }
         Self::new((2.0 * (unrestricted - restricted)).max(0.0), restrictions)
     }
+
+    /// The likelihood-ratio test where a restriction puts a parameter on its bound, as a variance
+    /// of zero does. The p-value is from an equal mixture of χ² with `restrictions` degrees of
+    /// freedom and with one fewer (Self and Liang, 1987). If several restrictions are on bounds it
+    /// is too large, and so safe (Kodde and Palm, 1986).
+    ///
+    /// It does not apply if the restriction leaves other parameters unidentified, as removing a
+    /// factor does.
+    ///
+    /// # Errors
+    /// As for [`likelihood_ratio`](Self::likelihood_ratio).
+    pub fn likelihood_ratio_on_bound(
+        restricted: f64,
+        unrestricted: f64,
+        restrictions: usize,
+    ) -> Result<Self> {
+        let test = Self::likelihood_ratio(restricted, unrestricted, restrictions)?;
+        let with_one_fewer = match restrictions - 1 {
+            0 => f64::from(test.statistic == 0.0),
+            fewer => Self::new(test.statistic, fewer)?.p_value,
+        };
+        Ok(Self { p_value: test.p_value.midpoint(with_one_fewer), ..test })
+    }
 }
 
 #[cfg(test)]

@@ -2,12 +2,15 @@ use dtsm_core::{Result, check, limits};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::hac::mean;
+use crate::hac::{Bandwidth, mean};
 
 const MOST_METHODS: usize = 100;
+/// Ten blocks have 512 patterns of signs; with fewer, even a far worse method is seldom left out.
+const FEWEST_BLOCKS: usize = 10;
 
 /// The model confidence set of Hansen, Lunde and Nason (2011): the methods that cannot be told
-/// from the best. It uses their range statistic and a circular block bootstrap.
+/// from the best. It uses their range statistic. Its bootstrap flips the signs of whole blocks of
+/// differences in loss, which keeps its size on short samples with many methods.
 ///
 /// ```
 /// let losses = [[1.0, 1.2, 0.9, 1.1, 1.0, 0.8], [3.0, 3.3, 2.8, 3.2, 2.9, 3.1]];
@@ -35,7 +38,7 @@ pub struct Membership {
 }
 
 impl Default for ConfidenceSet {
-    /// 5% significance, 10,000 replications, and blocks of the cube root of the sample.
+    /// 5% significance, 10,000 replications, and blocks that suit the losses' persistence.
     fn default() -> Self {
         Self { significance: 0.05, replications: 10_000, block_length: None, seed: 0 }
     }
@@ -54,7 +57,8 @@ impl ConfidenceSet {
         Self { replications, ..self }
     }
 
-    /// Sets the length of the bootstrap's blocks.
+    /// Uses the authors' circular block bootstrap instead, with blocks of this length. On a short
+    /// sample of many methods it leaves out too many.
     #[must_use]
     pub fn block_length(self, dates: usize) -> Self {
         Self { block_length: Some(dates), ..self }
@@ -74,8 +78,10 @@ impl ConfidenceSet {
     pub fn run(&self, losses: &[impl AsRef<[f64]>]) -> Result<Vec<Membership>> {
         let losses: Vec<&[f64]> = losses.iter().map(AsRef::as_ref).collect();
         self.validate(&losses)?;
-        let means: Vec<f64> = losses.iter().map(|series| mean(series)).collect();
-        let deviations = self.bootstrap_deviations(&losses, &means);
+        let Samples { means, deviations } = match self.block_length {
+            Some(block) => self.resample_blocks(&losses, block),
+            None => self.flip_blocks(&losses),
+        };
         let gaps =
             |i: usize, j: usize| deviations[i].iter().zip(&deviations[j]).map(|(a, b)| a - b);
         let spread =
@@ -133,10 +139,33 @@ impl ConfidenceSet {
         })
     }
 
-    /// For each method, its mean loss in each bootstrap sample less that in the data.
-    fn bootstrap_deviations(&self, losses: &[&[f64]], means: &[f64]) -> Vec<Vec<f64>> {
+    /// Between equals, a block's difference in loss is as likely to have had the other sign. That
+    /// leaves its square alone, so the data and each sample share one standard error, and no
+    /// error in estimating it is overlooked.
+    fn flip_blocks(&self, losses: &[&[f64]]) -> Samples {
+        let (dates, blocks) = (losses[0].len(), count_blocks(losses));
+        let shares = |series: &&[f64]| {
+            let edge = |block: usize| block * dates / blocks;
+            let share = |b| series[edge(b)..edge(b + 1)].iter().sum::<f64>() / dates as f64;
+            (0..blocks).map(share).collect()
+        };
+        let shares: Vec<Vec<f64>> = losses.iter().map(shares).collect();
+        let mut generator = ChaCha8Rng::seed_from_u64(self.seed);
+        let mut deviations = vec![vec![0.0; self.replications]; losses.len()];
+        let mut signs = vec![0.0; blocks];
+        for sample in 0..self.replications {
+            signs.fill_with(|| if generator.random() { 1.0 } else { -1.0 });
+            for (deviations, shares) in deviations.iter_mut().zip(&shares) {
+                deviations[sample] = signs.iter().zip(shares).map(|(a, b)| a * b).sum();
+            }
+        }
+        // Summed in the same order, so that a sample with no flip ties with the data exactly.
+        Samples { means: shares.iter().map(|shares| shares.iter().sum()).collect(), deviations }
+    }
+
+    fn resample_blocks(&self, losses: &[&[f64]], block: usize) -> Samples {
+        let means: Vec<f64> = losses.iter().map(|series| mean(series)).collect();
         let dates = losses[0].len();
-        let block = self.block_length.unwrap_or((dates as f64).cbrt().round() as usize);
         // Running sums over two laps make each block one subtraction.
         let running_sums = |(series, mean): (&&[f64], &f64)| {
             let mut sums = vec![0.0];
@@ -145,7 +174,7 @@ impl ConfidenceSet {
             }
             sums
         };
-        let sums: Vec<Vec<f64>> = losses.iter().zip(means).map(running_sums).collect();
+        let sums: Vec<Vec<f64>> = losses.iter().zip(&means).map(running_sums).collect();
         let mut generator = ChaCha8Rng::seed_from_u64(self.seed);
         let mut deviations = vec![vec![0.0; self.replications]; losses.len()];
         for sample in 0..self.replications {
@@ -157,6 +186,28 @@ impl ConfidenceSet {
                 }
             }
         }
-        deviations
+        Samples { means, deviations }
     }
+}
+
+/// Each method's mean loss, and in each bootstrap sample what chance alone might have added to it.
+struct Samples {
+    means: Vec<f64>,
+    deviations: Vec<Vec<f64>>,
+}
+
+/// Blocks are the square root of the sample, since noisy losses hide spells of volatility from a
+/// bandwidth. They are longer where differences in loss plainly persist: those of
+/// four bandwidths keep nearly all of the dependence within them.
+fn count_blocks(losses: &[&[f64]]) -> usize {
+    let dates = losses[0].len();
+    let width = |first: &[f64], second: &[f64]| {
+        let gap = mean(first) - mean(second);
+        let centred: Vec<f64> = first.iter().zip(second).map(|(a, b)| a - b - gap).collect();
+        Bandwidth::Andrews.width(&centred)
+    };
+    let pairs = (0..losses.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let widths: Vec<f64> = pairs.map(|(i, j)| width(losses[i], losses[j])).collect();
+    let length = (dates as f64).sqrt().max(4.0 * mean(&widths));
+    ((dates as f64 / length) as usize).max(FEWEST_BLOCKS).min(dates)
 }

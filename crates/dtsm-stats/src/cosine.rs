@@ -43,7 +43,7 @@ pub(crate) fn cosine(count: usize, order: usize) -> impl Iterator<Item = f64> {
 }
 
 /// The long-run variance of a series with mean zero, from its slowest cosines.
-pub(crate) fn cosine_variance(series: &[f64], cosines: usize) -> f64 {
+fn cosine_variance(series: &[f64], cosines: usize) -> f64 {
     let square =
         |order| cosine(series.len(), order).zip(series).map(|(a, b)| a * b).sum::<f64>().powi(2);
     let squares: f64 = if cosines + 1 == series.len() {
@@ -53,6 +53,14 @@ pub(crate) fn cosine_variance(series: &[f64], cosines: usize) -> f64 {
         (1..=cosines).map(square).sum()
     };
     squares / cosines as f64
+}
+
+/// The chance that Student's t exceeds a statistic.
+pub(crate) fn student_tail(statistic: f64, degrees_of_freedom: f64) -> Result<f64> {
+    check::no_overflow("a t-statistic", [&statistic, &degrees_of_freedom])?;
+    let student = StudentsT::new(0.0, 1.0, degrees_of_freedom)
+        .map_err(|error| Error::numerical(error.to_string()))?;
+    Ok(student.sf(statistic))
 }
 
 /// A statistic that is Student's t under its null hypothesis.
@@ -87,9 +95,7 @@ impl Studentized {
 
     /// The chance of a larger statistic.
     pub(crate) fn upper_tail(self) -> Result<f64> {
-        let student = StudentsT::new(0.0, 1.0, self.degrees_of_freedom as f64)
-            .map_err(|error| Error::numerical(error.to_string()))?;
-        Ok(student.sf(self.statistic))
+        student_tail(self.statistic, self.degrees_of_freedom as f64)
     }
 
     /// The chance of one as far from zero.

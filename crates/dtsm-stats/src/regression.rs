@@ -3,6 +3,7 @@ use dtsm_core::{Error, Result, check};
 use dtsm_numerics::linear::Span;
 
 use crate::Bandwidth;
+use crate::cosine::{cosine, cosines, student_tail};
 use crate::hac::mean;
 
 /// Ordinary least squares on a constant and some regressors.
@@ -94,7 +95,8 @@ impl Regression {
             .collect()
     }
 
-    /// The standard errors of Newey and West (1987), with no correction for small samples.
+    /// The standard errors of Newey and West (1987), with no correction for small samples. On
+    /// overlapping data they are too small; test with [`p_values`](Self::p_values).
     pub fn newey_west_errors(&self, bandwidth: Bandwidth) -> Vec<f64> {
         let error = |row: usize| {
             let scores: Vec<f64> = self
@@ -108,4 +110,50 @@ impl Regression {
         };
         (0..self.coefficients.len()).map(error).collect()
     }
+
+    /// The two-sided p-value of each coefficient's being zero, where each response spans `steps`
+    /// dates, as a yearly return on monthly dates spans twelve.
+    ///
+    /// The variance is that of the scores' slowest cosines, so it allows for heteroskedasticity and
+    /// autocorrelation. Its bias and degrees of freedom are those that it would have if the errors
+    /// were sums of `steps` independent shocks, after Bell and McCaffrey (2002).
+    ///
+    /// # Errors
+    /// If `steps` is zero, the observations are no more than `steps` for each coefficient, or the
+    /// fit is exact.
+    pub fn p_values(&self, steps: usize) -> Result<Vec<f64>> {
+        let count = self.residuals.len();
+        check::positive("the steps in a response", steps as f64)?;
+        let needed = steps.saturating_mul(self.coefficients.len()).saturating_add(1);
+        check::at_least(&format!("observations to test at {steps} steps"), count, needed)?;
+        if self.r_squared == 1.0 {
+            return Err(Error::insufficient_data("the regression fits exactly"));
+        }
+        let fitted = self.influence.transpose().qr().q();
+        let orders = cosines(count, steps as f64);
+        let waves = (1..=orders).flat_map(|order| cosine(count, order));
+        let waves = DMatrix::from_iterator(count, orders, waves);
+        let p_value = |(row, coefficient): (usize, &f64)| {
+            let weights = DMatrix::from_fn(count, 1, |t, _| self.influence[(row, t)]);
+            let mut components = DMatrix::from_fn(count, orders, |t, j| waves[(t, j)] * weights[t]);
+            components -= &fitted * fitted.tr_mul(&components);
+            let on_shocks = weights_on_shocks(&components, steps);
+            let covariance = on_shocks.tr_mul(&on_shocks);
+            let scale = weights_on_shocks(&weights, steps).norm_squared() / covariance.trace();
+            let error = scale.sqrt() * components.tr_mul(&self.residuals).norm();
+            let freedom = (covariance.trace() / covariance.norm()).powi(2);
+            Ok(2.0 * student_tail(coefficient.abs() / error, freedom)?)
+        };
+        self.coefficients.iter().enumerate().map(p_value).collect()
+    }
+}
+
+/// Turns each column's weights on errors into weights on shocks, of which an error sums `steps`.
+fn weights_on_shocks(weights: &DMatrix<f64>, steps: usize) -> DMatrix<f64> {
+    let mut sums = DMatrix::zeros(weights.nrows() + steps - 1, weights.ncols());
+    for lag in 0..steps {
+        let mut shifted = sums.rows_mut(lag, weights.nrows());
+        shifted += weights;
+    }
+    sums
 }
