@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
+use dtsm::Result;
 use dtsm::catalogue::{Ability, Settings};
 
 use crate::input::Input;
@@ -23,16 +24,27 @@ impl Choice {
         ability: Ability,
         input: &mut Input,
     ) -> Self {
+        Self::checked(first_word, load, input, |name| {
+            CATALOGUE.model(name, &Settings::new())?.able_to(ability).map(drop)
+        })
+    }
+
+    /// The same, with a check of its own for the name.
+    pub(crate) fn checked(
+        first_word: Option<PathBuf>,
+        load: Option<&Path>,
+        input: &mut Input,
+        check: impl Fn(&str) -> Result<()>,
+    ) -> Self {
         let name = first_word.clone().unwrap_or_default().to_string_lossy().into_owned();
         if let Some(path) = load {
-            if !Path::new(&name).exists() && names::model(&name).is_ok() {
+            if !Path::new(&name).exists() && (names::model(&name).is_ok() || check(&name).is_ok()) {
                 wrong_usage("--load takes the model from its file, so leave out its name");
             }
             input.files.splice(..0, first_word);
             return Self::Saved(path.to_owned());
         }
-        let plain = CATALOGUE.model(&name, &Settings::new());
-        if let Err(error) = plain.and_then(|model| model.able_to(ability)) {
+        if let Err(error) = check(&name) {
             wrong_usage(error);
         }
         Self::Named(name)

@@ -5,6 +5,7 @@ use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use dtsm::report::Origin;
 use dtsm::{Error, ErrorKind, Result};
 
 use crate::output::note;
@@ -71,6 +72,15 @@ impl Kind {
             ),
         ))
     }
+}
+
+/// What a report says of the files behind it.
+pub(crate) fn origin<'a>(
+    is_simulated: bool,
+    files: impl IntoIterator<Item = &'a PathBuf>,
+) -> Origin {
+    let names = files.into_iter().filter_map(|path| Some(path.file_name()?.to_string_lossy()));
+    if is_simulated { Origin::simulated() } else { Origin::named(names) }
 }
 
 fn refusal(path: &Path, cause: &str) -> Error {

@@ -6,6 +6,7 @@ use dtsm::data::{self, QuoteKind, Quotes, Reader, Source};
 use dtsm::report::Origin;
 use dtsm::{Date, Panel, Result, Sampling};
 
+use crate::destination::origin;
 use crate::output::note;
 use crate::values::{self, Columns, Span};
 
@@ -230,8 +231,7 @@ impl Input {
 
     /// The files, as a report names them.
     pub(crate) fn origin(&self) -> Origin {
-        let names = self.files.iter().filter_map(|path| Some(path.file_name()?.to_string_lossy()));
-        if self.is_simulated() { Origin::simulated() } else { Origin::named(names) }
+        origin(self.is_simulated(), &self.files)
     }
 
     /// A table under a line that says so, if its data are simulated.

@@ -35,6 +35,10 @@ pub(crate) fn model(name: &str) -> Result<String> {
     CATALOGUE.model(name, &Settings::new()).map(|_| name.to_owned())
 }
 
+pub(crate) fn forecaster(name: &str) -> Result<String> {
+    CATALOGUE.forecaster(name, &Settings::new(), Default::default()).map(|_| name.to_owned())
+}
+
 pub(crate) fn strategy_or_group(name: &str) -> Result<String> {
     CATALOGUE.strategies(&[name], &Settings::new(), Default::default()).map(|_| name.to_owned())
 }

@@ -38,14 +38,17 @@ pub use dtsm_core::{
     StateSpace, Step, Term, TimeSteps, Var, nalgebra, unpack,
 };
 pub use dtsm_filter::{FilterMethod, KalmanFilter, StatePath, UnscentedRun};
-pub use dtsm_stats::{Bandwidth, ChiSquareTest, Diagnostics, DieboldMariano};
+pub use dtsm_stats::{Bandwidth, ChiSquareTest, ClarkWest, Diagnostics, DieboldMariano};
 pub use dtsm_transition::{Shocks, Simulation};
 pub use egarch::Egarch;
 pub use factor::{
     ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest, PrincipalFactors,
 };
 pub use fitted::{FittedModel, MeasurementErrors};
-pub use forecast::{Forecast, ForecastEvaluation, Forecaster, HorizonErrors, Interval};
+pub use forecast::{
+    Accuracy, AdjustedFit, AutoForecast, AutoForecastFit, Forecast, ForecastEvaluation,
+    ForecastOptions, Forecaster, HorizonErrors, Interval, Intervals, Nesting,
+};
 pub use likelihood::{
     CurveParts, Decomposition, Fit, FitExt, LogLikelihood, MaximumLikelihood, Measure, Paths,
     PricesOfRisk, Scenario, Scenarios, SeriesForecast, Simulator, Survey, TermStructure,

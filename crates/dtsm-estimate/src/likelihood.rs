@@ -7,6 +7,7 @@ mod innovations;
 mod model;
 mod noise;
 mod objective;
+mod outlook;
 mod premia;
 mod scenarios;
 mod series;

@@ -22,6 +22,7 @@
 
 mod entry;
 mod estimator;
+mod forecasts;
 mod list;
 mod model;
 mod options;
@@ -34,6 +35,7 @@ mod strategy;
 
 pub use entry::ModelEntry;
 pub use estimator::{Ability, ModelEstimator};
+pub use forecasts::{ForecastMethod, MethodFit};
 pub use list::Catalogue;
 pub use model::{Model, ModelFit};
 pub use options::{ModelOption, OptionKind, OptionValue};

@@ -14,11 +14,13 @@ mod backtest;
 mod chart;
 mod decomposition;
 mod fit;
+mod forecast;
 mod hedge;
 mod page;
 
 pub use backtest::backtest_page;
 pub use decomposition::decomposition_page;
 pub use fit::fit_page;
+pub use forecast::{evaluation_page, forecast_page};
 pub use hedge::hedge_page;
 pub use page::Origin;

@@ -6,7 +6,7 @@ use dtsm::data::{QuoteKind, Units};
 use dtsm::estimate::{BiasCorrection, PremiumOver, SplitOptions};
 use dtsm::models::Acm;
 use dtsm::record::DecompositionRecord;
-use dtsm::report::{Origin, decomposition_page};
+use dtsm::report::decomposition_page;
 use dtsm::{Date, Panel, Result, maturity_label};
 
 use crate::choice::{Choice, wrong_usage};
@@ -110,8 +110,7 @@ impl Arguments {
         warn_of_all(record.converged, &record.warnings);
 
         if let Some(path) = &self.report {
-            let files = inputs.filter_map(|path| Some(path.file_name()?.to_string_lossy()));
-            let origin = if is_simulated { Origin::simulated() } else { Origin::named(files) };
+            let origin = destination::origin(is_simulated, inputs);
             let page = decomposition_page(&record, &origin)?;
             destination::write(destination::Kind::Report, path, &page)?;
         }

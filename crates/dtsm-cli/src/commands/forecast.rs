@@ -1,15 +1,18 @@
+mod tables;
+
 use std::path::PathBuf;
 
-use dtsm::catalogue::{Ability, Model, ModelFit};
-use dtsm::estimate::ForecastEvaluation;
+use dtsm::catalogue::{ForecastMethod, MethodFit, ModelOption, Settings};
+use dtsm::estimate::{ForecastEvaluation, ForecastOptions, Intervals};
 use dtsm::record::{EvaluationRecord, ForecastRecord};
+use dtsm::report::{self, Origin};
 use dtsm::{Date, Error, Estimator, Panel, Result};
-use dtsm_core::maturity_label;
 
 use crate::choice::Choice;
-use crate::input::Input;
+use crate::destination::{self, Kind};
+use crate::input::{Input, choices};
 use crate::loaded::Loaded;
-use crate::names::CATALOGUE;
+use crate::names::{self, CATALOGUE};
 use crate::output::{Output, labelled, warn_of, with_progress};
 use crate::specification::Specification;
 use crate::surveys::Surveys;
@@ -18,10 +21,11 @@ use crate::{Global, specification};
 /// Forecast yields with intervals, or test forecasts against a random walk
 #[derive(Debug, clap::Args)]
 #[command(
-    after_help = "Examples:\n  dtsm forecast afns FRB_H15.csv --from 1990-01-01 --every month --horizons 1,6,12\n  dtsm forecast dns FRB_H15.csv --every month --horizons 12 --evaluate-from 2010-01-01\n  dtsm forecast FRB_H15.csv --load afns.json"
+    after_help = "Examples:\n  dtsm forecast auto FRB_H15.csv --from 1990-01-01 --every month --report fan.html\n  dtsm forecast afns FRB_H15.csv --every month --horizons 12 --evaluate-from 2010-01-01 --against dns\n  dtsm forecast FRB_H15.csv --load afns.json --from-observed"
 )]
 pub(crate) struct Arguments {
-    /// A filtered model, such as dns, afns or slsc; left out with --load
+    /// auto, which we recommend; random-walk; or a filtered model, such as dns, afns or slsc. Left
+    /// out with --load
     #[arg(required_unless_present = "load")]
     model: Option<PathBuf>,
     /// Use a saved model, filtered through any files of newer yields
@@ -33,9 +37,25 @@ pub(crate) struct Arguments {
     /// The probability of each interval
     #[arg(long, default_value_t = 0.95)]
     level: f64,
+    /// A model's intervals: calibrated on the history, or as if it were true and known
+    #[arg(long, value_name = "WHICH", default_value = "calibrated")]
+    intervals: Allowance,
+    /// Add a model's expected change to the last observed yields, not to its fitted ones
+    #[arg(long)]
+    from_observed: bool,
     /// Estimate afresh on each date from this one on, and report the errors
     #[arg(long, value_name = "DATE")]
     evaluate_from: Option<Date>,
+    /// Evaluate against this, in place of a random walk. It shares flags such as --noise, but not
+    /// those that shape the model
+    #[arg(long, value_name = "MODEL", requires = "evaluate_from", value_parser = names::forecaster)]
+    against: Option<String>,
+    /// Give that rival correlated factors
+    #[arg(long, requires = "against")]
+    against_correlated: bool,
+    /// Write a page with the fan charts, or with the evaluation
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     #[command(flatten)]
     specification: Specification,
     #[command(flatten)]
@@ -43,6 +63,8 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     input: Input,
 }
+
+choices!(Allowance for Intervals { Calibrated => Calibrated, Model => Model });
 
 fn periods(text: &str) -> Result<usize> {
     let count = text.trim().parse::<u32>().ok().filter(|&count| count > 0);
@@ -54,89 +76,100 @@ fn periods(text: &str) -> Result<usize> {
 impl Arguments {
     pub(crate) fn run(mut self, global: &Global) -> Result<Output> {
         let (first_word, load) = (self.model.take(), self.load.as_deref());
-        let name = match Choice::new(first_word, load, Ability::Forecast, &mut self.input) {
+        let choice = Choice::checked(first_word, load, &mut self.input, |name| {
+            names::forecaster(name).map(drop)
+        });
+        let inputs = self.input.files.iter().chain(&self.load).chain(&self.surveys.files);
+        destination::check(&[(Kind::Report, &self.report)], inputs)?;
+        let options = ForecastOptions::new()
+            .from_observed(self.from_observed)
+            .intervals(self.intervals.into());
+        let name = match choice {
             Choice::Named(name) => name,
             Choice::Saved(path) => {
                 let loaded = Loaded::new(&path, &self.input)?;
+                let origin = destination::origin(
+                    loaded.is_simulated,
+                    self.input.files.iter().chain([&path]),
+                );
                 let fit = self.surveys.brought_into(loaded.fit, &self.input)?;
-                return self.forecast(global, &fit, loaded.is_simulated);
+                let name = fit.name().to_owned();
+                return self.forecast(global, &name, &MethodFit::of(fit, options)?, &origin);
             }
         };
-        let model = CATALOGUE.model(&name, &self.specification.0.clone().seed(global.seed))?;
-        let panel = self.surveys.joined(&model, &self.input, self.input.panel()?)?;
+        let settings = self.specification.0.clone().seed(global.seed);
+        let method = CATALOGUE.forecaster(&name, &settings, options)?;
+        let panel = match method.model() {
+            Some(model) => self.surveys.joined(model, &self.input, self.input.panel()?)?,
+            None if self.surveys.files.is_empty() => self.input.panel()?,
+            None => return Err(Error::invalid_input(format!("{name} cannot observe surveys"))),
+        };
         match self.evaluate_from {
-            Some(first) => self.evaluate(global, &model, &panel, first),
-            None => self.forecast(global, &model.estimate(&panel)?, self.input.is_simulated()),
+            Some(first) => {
+                self.evaluate(global, &method, self.rival(&settings, options)?, &panel, first)
+            }
+            None => self.forecast(
+                global,
+                &method.to_string(),
+                &method.estimate(&panel)?,
+                &self.input.origin(),
+            ),
         }
     }
 
-    fn forecast(&self, global: &Global, fit: &ModelFit, is_simulated: bool) -> Result<Output> {
-        let mut record = ForecastRecord::new(fit, fit.observed(), &self.horizons, self.level)?;
-        record.simulated = is_simulated;
-        warn_of(fit.summary());
-        let table = || forecast_table(&record, fit.observed(), self.level);
-        global.output(&record, || labelled(is_simulated, table()))
+    fn rival(
+        &self,
+        settings: &Settings,
+        options: ForecastOptions,
+    ) -> Result<Option<ForecastMethod>> {
+        let Some(name) = &self.against else { return Ok(None) };
+        let shared = CATALOGUE.shared_with_rival(name, settings);
+        let settings = shared.set(ModelOption::CORRELATED.name(), self.against_correlated);
+        CATALOGUE.forecaster(name, &settings, options).map(Some)
+    }
+
+    fn forecast(
+        &self,
+        global: &Global,
+        name: &str,
+        fit: &MethodFit,
+        origin: &Origin,
+    ) -> Result<Output> {
+        let mut record = ForecastRecord::new(fit, fit.history(), &self.horizons, self.level)?;
+        record.simulated = *origin == Origin::simulated();
+        fit.model().inspect(|model| warn_of(model.summary()));
+        if let Some(path) = &self.report {
+            destination::write(
+                Kind::Report,
+                path,
+                &report::forecast_page(name, fit, &record, origin)?,
+            )?;
+        }
+        let table = || tables::of_forecasts(&record, fit.history().frequency());
+        global.output(&record, || labelled(record.simulated, table()))
     }
 
     fn evaluate(
         &self,
         global: &Global,
-        model: &Model,
+        method: &ForecastMethod,
+        rival: Option<ForecastMethod>,
         panel: &Panel,
         first: Date,
     ) -> Result<Output> {
-        let errors = with_progress("windows", |progress| {
-            ForecastEvaluation::new(first, &self.horizons).progress(progress).run(model, panel)
+        let mut record = with_progress("windows", |progress| {
+            let evaluation =
+                ForecastEvaluation::new(first, &self.horizons).level(self.level).progress(progress);
+            EvaluationRecord::new(evaluation, method, rival.as_ref(), panel)
         })?;
-        let modelled = model.modelled_yields(&panel.without_filled_days())?;
-        let mut record = EvaluationRecord::new(&errors, &modelled);
         record.simulated = self.input.is_simulated();
-        global.output(&record, || self.input.labelled(evaluation_table(&record)))
-    }
-}
-
-fn cell(value: Option<f64>, width: usize, digits: usize) -> String {
-    format!("{:>width$}", value.map_or("-".into(), |value| format!("{value:.digits$}")))
-}
-
-fn forecast_table(record: &ForecastRecord, history: &Panel, level: f64) -> String {
-    let (date, level) = (record.date, 100.0 * level);
-    let mut text = format!("forecasts from {date}, in percent, with {level}% intervals\n");
-    for horizon in &record.horizons {
-        text += &format!(
-            "\n{} {} periods ahead\nmaturity     last     mean    lower    upper\n",
-            horizon.steps,
-            history.frequency()
-        );
-        for (j, last) in history.row(history.dates().len() - 1).enumerate() {
-            let rates =
-                [last, Some(horizon.mean[j]), Some(horizon.lower[j]), Some(horizon.upper[j])];
-            let cells = rates.map(|rate| cell(rate.map(|rate| 100.0 * rate), 9, 3));
-            text += &format!("{:>8}{}\n", maturity_label(record.maturities[j]), cells.concat());
+        if let Some(path) = &self.report {
+            destination::write(
+                Kind::Report,
+                path,
+                &report::evaluation_page(&record, &self.input.origin())?,
+            )?;
         }
+        global.output(&record, || self.input.labelled(tables::of_evaluation(&record)))
     }
-    text
-}
-
-fn evaluation_table(record: &EvaluationRecord) -> String {
-    let mut text =
-        "RMSE in basis points; DM p is the Diebold-Mariano test against the random walk\n"
-            .to_owned();
-    for errors in &record.horizons {
-        text += &format!(
-            "\n{} periods ahead, {} forecasts\nmaturity        model  random walk         DM p\n",
-            errors.steps, errors.count
-        );
-        for (j, &maturity) in record.maturities.iter().enumerate() {
-            text += &format!(
-                "{:>8}{}{}{}\n",
-                maturity_label(maturity),
-                cell(errors.rmse_bp[j], 13, 2),
-                cell(errors.random_walk_rmse_bp[j], 13, 2),
-                cell(errors.dm_p_value[j], 13, 3)
-            );
-        }
-        text += &format!("  pooled{:26}{}\n", "", cell(errors.pooled_dm_p_value, 13, 3));
-    }
-    text
 }

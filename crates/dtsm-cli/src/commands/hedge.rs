@@ -113,7 +113,6 @@ impl Arguments {
     /// The files behind the yields and the prices.
     fn origin(&self, is_simulated: bool) -> Origin {
         let files = self.input.files.iter().chain(&self.load).chain(&self.prices);
-        let names = files.filter_map(|path| Some(path.file_name()?.to_string_lossy()));
-        if is_simulated { Origin::simulated() } else { Origin::named(names) }
+        destination::origin(is_simulated, files)
     }
 }

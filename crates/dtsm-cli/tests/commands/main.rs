@@ -6,6 +6,7 @@ mod consistency;
 mod curves;
 mod desk;
 mod files;
+mod forecasts;
 mod hedging;
 mod lrsq;
 mod odd;

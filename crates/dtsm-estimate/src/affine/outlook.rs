@@ -101,6 +101,17 @@ impl Forecaster for AffineFit {
             self.rmse.iter().enumerate().map(deviation).collect(),
         )
     }
+
+    fn past_forecasts(&self, steps: usize) -> Result<Option<Panel>> {
+        let step = Transition::of_var(&self.model.real_world)?.repeated(steps)?;
+        let (maturities, size) = (self.observed.maturities(), self.size());
+        // The regressors are the factors and a one, which stays.
+        let mut ahead = DMatrix::identity(size + 1, size + 1);
+        ahead.view_mut((0, 0), (size, size)).tr_copy_from(step.matrix());
+        ahead.view_mut((size, 0), (1, size)).tr_copy_from(step.intercept());
+        let yields = &self.regressors * (ahead * self.model.yields(maturities)?);
+        Panel::new(&self.dates, maturities, &yields).map(Some)
+    }
 }
 
 impl FactorRisk for AffineFit {

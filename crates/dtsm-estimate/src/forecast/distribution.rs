@@ -1,9 +1,14 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Gaussian, Result, StateSpace, check};
+use dtsm_core::{Error, Gaussian, Panel, Result, StateSpace, check};
 use dtsm_transition::Shocks;
 
 /// The fewest draws beyond the end of an interval that can place it.
 const TAIL_DRAWS: f64 = 5.0;
+/// The probability of the interval by which a forecast is calibrated. Misses of a wider one are
+/// too rare to learn from.
+pub(super) const CALIBRATED_LEVEL: f64 = 0.9;
+/// That interval's half-width in standard deviations of the logistic distribution: √3·ln(19)/π.
+pub(super) const LOGISTIC_WIDTH: f64 = 1.623_354_290_020_702;
 
 /// A fitted model that can forecast yields.
 pub trait Forecaster {
@@ -12,24 +17,41 @@ pub trait Forecaster {
     /// # Errors
     /// If the steps are beyond [`dtsm_core::limits::STEPS`], or the forecast overflows.
     fn forecast(&self, steps: usize) -> Result<Forecast>;
+
+    /// The means that these estimates forecast from each date of the history, under that date.
+    /// Calibrated intervals learn from their errors. The default has none, which widens those.
+    ///
+    /// # Errors
+    /// As for [`forecast`](Self::forecast).
+    fn past_forecasts(&self, steps: usize) -> Result<Option<Panel>> {
+        let _ = steps;
+        Ok(None)
+    }
 }
 
 impl<T: Forecaster + ?Sized> Forecaster for Box<T> {
     fn forecast(&self, steps: usize) -> Result<Forecast> {
         T::forecast(self, steps)
     }
+
+    fn past_forecasts(&self, steps: usize) -> Result<Option<Panel>> {
+        T::past_forecasts(self, steps)
+    }
 }
 
-/// The distribution of future yields, given the estimates as if they were known. It is normal,
-/// unless a nonlinear model simulated it.
+/// The distribution of future yields.
+///
+/// A fit's own takes the estimates as known, and is normal unless a nonlinear model simulated it.
+/// A calibrated one has the fatter tails of the logistic distribution, or keeps the simulated shape.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Forecast {
     maturities: Vec<f64>,
     mean: Vec<f64>,
     standard_deviation: Vec<f64>,
-    /// Each maturity's draws, ascending; none if the distribution is normal.
+    /// Each maturity's draws, ascending; none if the distribution has a formula.
     draws: Vec<Vec<f64>>,
+    is_logistic: bool,
 }
 
 /// The range in which a yield falls with some probability.
@@ -54,7 +76,53 @@ impl Forecast {
         check::count("standard deviations", standard_deviation.len(), maturities.len())?;
         check::no_overflow("a forecast", mean.iter().chain(&standard_deviation))?;
         check::non_negative("a standard deviation", &standard_deviation)?;
-        Ok(Self { maturities: maturities.to_vec(), mean, standard_deviation, draws: Vec::new() })
+        Ok(Self {
+            maturities: maturities.to_vec(),
+            mean,
+            standard_deviation,
+            draws: Vec::new(),
+            is_logistic: false,
+        })
+    }
+
+    /// A logistic forecast whose calibrated intervals have these half-widths.
+    pub(super) fn logistic(maturities: &[f64], mean: Vec<f64>, widths: &[f64]) -> Result<Self> {
+        let deviations = widths.iter().map(|width| width / LOGISTIC_WIDTH).collect();
+        Ok(Self { is_logistic: true, ..Self::new(maturities, mean, deviations)? })
+    }
+
+    /// The same mean, with calibrated intervals of these half-widths. Draws are stretched, but none
+    /// below the lowest, which is where any bound holds them.
+    pub(super) fn with_widths(mut self, widths: &[f64]) -> Result<Self> {
+        let own = self.intervals(CALIBRATED_LEVEL).ok().filter(|_| !self.draws.is_empty());
+        let Some(own) = own else { return Self::logistic(&self.maturities, self.mean, widths) };
+        for (j, draws) in self.draws.iter_mut().enumerate() {
+            let stretch = 2.0 * widths[j] / (own[j].upper - own[j].lower);
+            if stretch.is_finite() {
+                let (mean, lowest) = (self.mean[j], draws[0]);
+                draws
+                    .iter_mut()
+                    .for_each(|draw| *draw = (mean + stretch * (*draw - mean)).max(lowest));
+                self.standard_deviation[j] *= stretch;
+            }
+        }
+        Ok(self)
+    }
+
+    /// The change from the `fitted` yields, added to the `observed` ones where there are any.
+    pub(super) fn started_from(mut self, fitted: &[f64], observed: &[Option<f64>]) -> Result<Self> {
+        check::count("yields forecast for the last date", fitted.len(), self.mean.len())?;
+        for (j, observed) in observed.iter().enumerate().filter_map(|(j, own)| Some((j, (*own)?))) {
+            self.mean[j] = observed + (self.mean[j] - fitted[j]);
+            if let Some(draws) = self.draws.get_mut(j) {
+                // A bound still holds, unless the market is already below it.
+                let lowest = draws[0].min(observed);
+                draws
+                    .iter_mut()
+                    .for_each(|draw| *draw = (*draw + observed - fitted[j]).max(lowest));
+            }
+        }
+        Ok(self)
     }
 
     /// The yields at a future state, measured with noise.
@@ -138,7 +206,10 @@ impl Forecast {
             };
             return Ok(self.draws.iter().map(ends).collect());
         }
-        let width = -dtsm_stats::normal_quantile(0.5 - probability / 2.0)?;
+        let width = match self.is_logistic {
+            true => LOGISTIC_WIDTH * probability.atanh() / CALIBRATED_LEVEL.atanh(),
+            false => -dtsm_stats::normal_quantile(0.5 - probability / 2.0)?,
+        };
         let interval = |(mean, deviation): (&f64, &f64)| Interval {
             lower: mean - width * deviation,
             upper: mean + width * deviation,

@@ -1,7 +1,10 @@
-use dtsm_core::{Date, Error, Estimator, Panel, ProgressCallback, Result, TimeSteps, check};
-use dtsm_stats::{Bandwidth, DieboldMariano};
+use dtsm_core::{Date, Error, Estimator, Panel, ProgressCallback, Result, check};
+use dtsm_stats::{ClarkWest, interval_score};
 
-use super::distribution::Forecaster;
+use super::auto::AutoForecast;
+use super::comparison::{Contest, HorizonErrors, IntervalOutcome, Outcome, summarize};
+use super::distribution::{Forecast, Forecaster};
+use super::track::Track;
 
 /// Out-of-sample forecasts from an expanding window, beside those of a random walk.
 ///
@@ -18,35 +21,54 @@ use super::distribution::Forecaster;
 pub struct ForecastEvaluation {
     first: Date,
     horizons: Vec<usize>,
+    level: f64,
+    nesting: Nesting,
     progress: ProgressCallback,
 }
 
-/// The errors at one horizon. Lists run by maturity, with `None` where there are too few.
-#[derive(Clone, Debug, PartialEq)]
+/// Whether one of two methods is a special case of the other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct HorizonErrors {
-    /// The periods ahead.
-    pub steps: usize,
-    /// The number of forecasts.
-    pub count: usize,
-    /// The model's root mean squared error.
-    pub rmse: Vec<Option<f64>>,
-    /// That of the forecast that nothing changes.
-    pub random_walk_rmse: Vec<Option<f64>>,
-    /// The test that the two are equal; its statistic is negative where the model wins.
-    pub diebold_mariano: Vec<Option<DieboldMariano>>,
-    /// The same test on each date's mean squared error over all maturities.
-    pub pooled: Option<DieboldMariano>,
+pub enum Nesting {
+    /// Neither is.
+    #[default]
+    None,
+    /// The rival is the model, with some parameters held.
+    ModelNestsRival,
+    /// The model is the rival, with some parameters held.
+    RivalNestsModel,
 }
 
-/// The squared errors of the model and of the random walk.
-type Losses = (f64, f64);
+/// The rival's forecasts from a window, by the index of the window's last date.
+type Rival<'a> = dyn Fn(usize, &Panel) -> Result<Option<Box<dyn Forecaster + 'a>>> + Sync + 'a;
 
 impl ForecastEvaluation {
     /// Forecasts at these horizons, in periods, from every date on or after `first`.
     pub fn new(first: Date, horizons: &[usize]) -> Self {
-        Self { first, horizons: horizons.to_vec(), progress: ProgressCallback::default() }
+        let (nesting, progress) = Default::default();
+        Self { first, horizons: horizons.to_vec(), level: 0.95, nesting, progress }
+    }
+
+    /// Sets the probability of the intervals that are scored, in place of 0.95.
+    #[must_use]
+    pub fn level(self, level: f64) -> Self {
+        Self { level, ..self }
+    }
+
+    /// The date from which forecasts are made.
+    pub fn first_date(&self) -> Date {
+        self.first
+    }
+
+    /// The probability of the intervals that are scored.
+    pub fn probability(&self) -> f64 {
+        self.level
+    }
+
+    /// Says that the model and its rival nest, which adds the test of Clark and West (2007).
+    #[must_use]
+    pub fn nesting(self, nesting: Nesting) -> Self {
+        Self { nesting, ..self }
     }
 
     /// Reports each finished window to a callback, which may cancel.
@@ -65,64 +87,99 @@ impl ForecastEvaluation {
         estimator: &impl Estimator<Fit: Forecaster>,
         history: &Panel,
     ) -> Result<Vec<HorizonErrors>> {
+        let observed = history.without_filled_days();
+        let modelled = estimator.modelled_yields(&observed)?;
+        // A window too short for the walk's intervals still has its errors.
+        self.compare(estimator, &observed, &modelled, &|origin, _| {
+            let window = modelled.between(..=modelled.dates()[origin])?;
+            Ok(AutoForecast::random_walk().estimate(&window).ok().map(|fit| Box::new(fit) as _))
+        })
+    }
+
+    /// The same, with another estimator as the rival.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run); or if the two do not model the same yields.
+    pub fn run_against(
+        &self,
+        estimator: &impl Estimator<Fit: Forecaster>,
+        rival: &impl Estimator<Fit: Forecaster>,
+        history: &Panel,
+    ) -> Result<Vec<HorizonErrors>> {
+        let observed = history.without_filled_days();
+        let modelled = estimator.modelled_yields(&observed)?;
+        let others = rival.modelled_yields(&observed)?;
+        if others != modelled {
+            return Err(Error::invalid_input(format!(
+                "the model and its rival forecast different yields: {} on {} dates, and {} on {}",
+                modelled.frequency(),
+                modelled.dates().len(),
+                others.frequency(),
+                others.dates().len()
+            )));
+        }
+        self.compare(estimator, &observed, &modelled, &|_, window| {
+            Ok(Some(Box::new(rival.estimate(window).map_err(|error| error.context("the rival"))?)))
+        })
+    }
+
+    /// The dates from which some horizon ends within the history.
+    fn origins(&self, history: &Panel, track: &Track) -> Result<Vec<usize>> {
         check::at_least("horizons", self.horizons.len(), 1)?;
-        let observed = &history.without_filled_days();
-        let history = &estimator.modelled_yields(observed)?;
-        let mut periods = vec![0_usize];
-        history
-            .steps(TimeSteps::Regular)
-            .iter()
-            .for_each(|step| periods.push(periods[periods.len() - 1] + step.count));
-        let target = |origin: usize, steps: usize| {
-            periods.binary_search(&periods[origin].saturating_add(steps)).ok()
-        };
         let dates =
             history.dates().partition_point(|&date| date < self.first)..history.dates().len();
         for &steps in &self.horizons {
             check::at_least("steps in a horizon", steps, 1)?;
-            let count = dates.clone().filter_map(|origin| target(origin, steps)).count();
+            let count = dates.clone().filter_map(|origin| track.after(origin, steps)).count();
             check::at_least(
                 &format!("dates from {} on with another {steps} periods later", self.first),
                 count,
                 1,
             )?;
         }
-        let origins: Vec<usize> = dates
-            .filter(|&origin| self.horizons.iter().any(|&steps| target(origin, steps).is_some()))
-            .collect();
-
-        let window = |&origin: &usize| {
-            let fit = estimator.estimate(&observed.between(..=history.dates()[origin])?)?;
-            let losses = |steps: usize, target: usize| {
-                let forecast = fit.forecast(steps)?;
-                if !forecast.maturities().iter().all(|own| history.maturities().contains(own)) {
-                    return Err(Error::invalid_input(format!(
-                        "a forecast is at the maturities {:?}, and not at those of the history",
-                        forecast.maturities()
-                    )));
-                }
-                // A window may have left out a maturity that it had hardly seen.
-                let loss = |(maturity, years): (usize, &f64)| {
-                    let mean = forecast.mean()
-                        [forecast.maturities().iter().position(|own| own == years)?];
-                    let (now, then) =
-                        (history.get(origin, maturity)?, history.get(target, maturity)?);
-                    Some(((then - mean).powi(2), (then - now).powi(2)))
-                };
-                Ok(history.maturities().iter().enumerate().map(loss).collect::<Vec<_>>())
-            };
-            self.horizons
-                .iter()
-                .map(|&steps| target(origin, steps).map(|target| losses(steps, target)).transpose())
-                .collect::<Result<Vec<_>>>()
+        let has_target = |&origin: &usize| {
+            self.horizons.iter().any(|&steps| track.after(origin, steps).is_some())
         };
-        let in_window = |origin: &usize| {
+        Ok(dates.filter(has_target).collect())
+    }
+
+    fn compare(
+        &self,
+        estimator: &impl Estimator<Fit: Forecaster>,
+        observed: &Panel,
+        history: &Panel,
+        rival: &Rival,
+    ) -> Result<Vec<HorizonErrors>> {
+        check::probability("the interval's probability", self.level)?;
+        let track = Track::of(history);
+        let window = |origin: usize| {
+            let window = observed.between(..=history.dates()[origin])?;
+            let (fit, rival) = (estimator.estimate(&window)?, rival(origin, &window)?);
+            let contests = |steps: usize| {
+                let Some(target) = track.after(origin, steps) else { return Ok(None) };
+                let outcomes =
+                    |fit: &dyn Forecaster| self.outcomes(&fit.forecast(steps)?, history, target);
+                let (own, rival) = (outcomes(&fit)?, rival.as_deref().map(outcomes).transpose()?);
+                let contest = |j: usize| {
+                    let change = history.get(target, j)? - history.get(origin, j)?;
+                    let walk = Outcome { error: change, interval: None };
+                    Some(self.contest(
+                        own[j]?,
+                        rival.as_ref().map_or(Some(walk), |rival| rival[j])?,
+                        change,
+                    ))
+                };
+                Ok(Some((0..own.len()).map(contest).collect::<Vec<_>>()))
+            };
+            self.horizons.iter().copied().map(contests).collect::<Result<Vec<_>>>()
+        };
+        let in_window = |&origin: &usize| {
             window(origin).map_err(|error: Error| {
-                error.context(format_args!("the window ending {}", history.dates()[*origin]))
+                error.context(format_args!("the window ending {}", history.dates()[origin]))
             })
         };
-        let windows =
-            self.progress.run_jobs(&origins, in_window)?.into_iter().collect::<Result<Vec<_>>>()?;
+        let windows = self.progress.run_jobs(&self.origins(history, &track)?, in_window)?;
+        let windows = windows.into_iter().collect::<Result<Vec<_>>>()?;
         let horizon = |(index, &steps): (usize, &usize)| {
             summarize(
                 steps,
@@ -131,27 +188,40 @@ impl ForecastEvaluation {
         };
         Ok(self.horizons.iter().enumerate().map(horizon).collect())
     }
-}
 
-fn summarize(steps: usize, dates: &[&[Option<Losses>]]) -> HorizonErrors {
-    let mean = |losses: &[f64]| {
-        Some(losses.iter().sum::<f64>() / losses.len() as f64).filter(|mean| mean.is_finite())
-    };
-    let test = |(model, walk): &(Vec<f64>, Vec<f64>)| {
-        DieboldMariano::new(model, walk, Bandwidth::Andrews).ok()
-    };
-    let by_maturity: Vec<(Vec<f64>, Vec<f64>)> =
-        (0..dates[0].len()).map(|j| dates.iter().filter_map(|date| date[j]).unzip()).collect();
-    let by_date = dates.iter().filter_map(|date| {
-        let (model, walk): (Vec<f64>, Vec<f64>) = date.iter().flatten().copied().unzip();
-        mean(&model).zip(mean(&walk))
-    });
-    HorizonErrors {
-        steps,
-        count: dates.len(),
-        rmse: by_maturity.iter().map(|losses| mean(&losses.0).map(f64::sqrt)).collect(),
-        random_walk_rmse: by_maturity.iter().map(|losses| mean(&losses.1).map(f64::sqrt)).collect(),
-        diebold_mariano: by_maturity.iter().map(test).collect(),
-        pooled: test(&by_date.unzip()),
+    /// How a forecast of the date `target` turned out, at each of the history's maturities.
+    fn outcomes(
+        &self,
+        forecast: &Forecast,
+        history: &Panel,
+        target: usize,
+    ) -> Result<Vec<Option<Outcome>>> {
+        if !forecast.maturities().iter().all(|own| history.maturities().contains(own)) {
+            return Err(Error::invalid_input(format!(
+                "a forecast is at the maturities {:?}, and not at those of the history",
+                forecast.maturities()
+            )));
+        }
+        // Too few draws for this level leave the mean worth judging.
+        let ranges = forecast.intervals(self.level).ok();
+        let outcome = |(maturity, then): (&f64, Option<f64>)| {
+            // A window may have left out a maturity that it had hardly seen.
+            let (k, then) = (forecast.maturities().iter().position(|own| own == maturity)?, then?);
+            let interval = ranges.as_ref().map(|ranges| ranges[k]).and_then(|range| {
+                let score = interval_score(range.lower, range.upper, then, self.level).ok()?;
+                Some(IntervalOutcome { covers: (range.lower..=range.upper).contains(&then), score })
+            });
+            Some(Outcome { error: then - forecast.mean()[k], interval })
+        };
+        Ok(history.maturities().iter().zip(history.row(target)).map(outcome).collect())
+    }
+
+    fn contest(&self, model: Outcome, rival: Outcome, change: f64) -> Contest {
+        let gain = match self.nesting {
+            Nesting::None => None,
+            Nesting::ModelNestsRival => Some(ClarkWest::gain(rival.error, model.error)),
+            Nesting::RivalNestsModel => Some(ClarkWest::gain(model.error, rival.error)),
+        };
+        Contest { model, rival, change, gain }
     }
 }

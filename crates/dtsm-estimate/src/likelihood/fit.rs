@@ -3,7 +3,7 @@ use std::sync::{Arc, OnceLock};
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{
-    Dynamics, Error, FactorRisk, Frequency, Gaussian, Panel, Result, TimeSteps, check,
+    Date, Dynamics, Error, FactorRisk, Frequency, Gaussian, Panel, Result, TimeSteps, check,
 };
 use dtsm_filter::{KalmanFilter, LiveFilter, StatePath};
 use dtsm_stats::Diagnostics;
@@ -12,7 +12,7 @@ use dtsm_transition::Transition;
 use super::innovations;
 use super::model::AnyModel;
 use super::term_structure::TermStructure;
-use crate::forecast::{Forecast, Forecaster};
+use crate::forecast::Forecast;
 use crate::outliers::Outlier;
 use crate::residuals::Residuals;
 use crate::summary::Summary;
@@ -181,13 +181,18 @@ impl Fit {
     }
 
     fn yields_at(&self, states: &StatePath) -> Result<Panel> {
+        self.yields_on(states.dates(), &states.means())
+    }
+
+    /// The yields at states, which have a row for each date.
+    pub(super) fn yields_on(&self, dates: &[Date], states: &DMatrix<f64>) -> Result<Panel> {
         let space = self.filter.state_space().clone().without_series();
-        let mut yields = states.means() * space.loadings().transpose();
+        let mut yields = states * space.loadings().transpose();
         yields
             .column_iter_mut()
             .zip(space.intercept())
             .for_each(|(mut column, &a)| column.add_scalar_mut(a));
-        Panel::new(states.dates(), self.history.maturities(), &yields)
+        Panel::new(dates, self.history.maturities(), &yields)
     }
 
     /// The root mean squared error of the [`fitted`](Self::fitted) yields at each maturity.
@@ -241,25 +246,6 @@ impl Fit {
                         as usize)
             }
         }
-    }
-}
-
-impl Forecaster for Fit {
-    fn forecast(&self, steps: usize) -> Result<Forecast> {
-        self.forecast_at(steps as f64 * self.history.period(), self.history.maturities())
-    }
-}
-
-impl Forecaster for LiveFilter {
-    fn forecast(&self, steps: usize) -> Result<Forecast> {
-        let space = self.filter().state_space().clone().without_series();
-        let noise = DVector::from_row_slice(&self.filter().noise()[..space.yield_rows()]);
-        Forecast::of(
-            &space,
-            &self.state_after(steps)?,
-            space.maturities().unwrap_or_default(),
-            &noise,
-        )
     }
 }
 

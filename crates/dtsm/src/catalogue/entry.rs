@@ -16,6 +16,9 @@ pub struct ModelEntry {
     name: String,
     summary: String,
     options: Vec<ModelOption>,
+    /// How many of the options, from the first, shape the model and not its estimator.
+    own_options: usize,
+    nested: Vec<String>,
     abilities: &'static [Ability],
     pub(super) construct: Constructor,
 }
@@ -34,6 +37,8 @@ impl ModelEntry {
             name: name.to_owned(),
             summary: summary.to_owned(),
             options: E::OPTIONS.to_vec(),
+            own_options: 0,
+            nested: Vec::new(),
             abilities: E::ABILITIES,
             construct: Arc::new(move |settings| {
                 Ok(Arc::new(Erased(construct(settings)?.configured(settings)?)))
@@ -45,7 +50,26 @@ impl ModelEntry {
     #[must_use]
     pub fn taking(mut self, options: &[ModelOption]) -> Self {
         self.options.splice(..0, options.iter().copied());
+        self.own_options += options.len();
         self
+    }
+
+    /// Declares the models that are this one with some parameters held, so that their forecasts
+    /// are compared by the right test.
+    #[must_use]
+    pub fn nesting(mut self, models: &[&str]) -> Self {
+        self.nested.extend(models.iter().map(ToString::to_string));
+        self
+    }
+
+    pub(super) fn nests(&self, model: &str) -> bool {
+        self.nested.iter().any(|nested| nested == model)
+    }
+
+    /// The options that change what the model is.
+    pub(super) fn shaping_options(&self) -> impl Iterator<Item = &ModelOption> {
+        let factors = self.option(ModelOption::FACTORS.name());
+        self.options[..self.own_options].iter().chain(factors)
     }
 
     /// The name.

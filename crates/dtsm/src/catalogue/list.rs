@@ -137,7 +137,7 @@ impl Catalogue {
     }
 
     /// The latest entry that answers to a name, so that `factors-3` can be added beside `factors-K`.
-    fn entry(&self, name: &str) -> Result<(&ModelEntry, Vec<(char, usize)>)> {
+    pub(super) fn entry(&self, name: &str) -> Result<(&ModelEntry, Vec<(char, usize)>)> {
         let found = self.models.iter().rev().find_map(|entry| Some((entry, entry.sizes_in(name)?)));
         found.ok_or_else(|| {
             let known = listed(self.models.iter().map(ModelEntry::name));

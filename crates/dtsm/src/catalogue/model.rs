@@ -188,6 +188,10 @@ impl Forecaster for ModelFit {
     fn forecast(&self, steps: usize) -> Result<Forecast> {
         self.as_forecaster().ok_or_else(|| self.label.lacks(Ability::Forecast))?.forecast(steps)
     }
+
+    fn past_forecasts(&self, steps: usize) -> Result<Option<Panel>> {
+        self.as_forecaster().map_or(Ok(None), |own| own.past_forecasts(steps))
+    }
 }
 
 impl fmt::Display for ModelFit {

@@ -1,7 +1,5 @@
 use dtsm_core::{Date, Panel, Result};
-use dtsm_estimate::{Forecaster, HorizonErrors};
-
-use super::units::each_in_basis_points;
+use dtsm_estimate::Forecaster;
 
 /// Forecasts from a history's last date.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,6 +12,10 @@ pub struct ForecastRecord {
     pub date: Date,
     /// The maturities.
     pub maturities: Vec<f64>,
+    /// The yields on that date, where there are any.
+    pub last: Vec<Option<f64>>,
+    /// The probability of each interval.
+    pub level: f64,
     /// The forecast at each horizon.
     pub horizons: Vec<HorizonRecord>,
 }
@@ -52,69 +54,18 @@ impl ForecastRecord {
         };
         // A fit may have left out a thin maturity.
         let first = horizons.first().map(|&steps| fit.forecast(steps)).transpose()?;
+        let maturities = first.as_ref().map_or(history.maturities(), |own| own.maturities());
+        let last = |maturity: &f64| {
+            let column = history.maturities().iter().position(|own| own == maturity)?;
+            history.get(history.dates().len() - 1, column)
+        };
         Ok(Self {
             simulated: false,
             date: history.last_date(),
-            maturities: first
-                .as_ref()
-                .map_or(history.maturities(), |own| own.maturities())
-                .to_vec(),
+            maturities: maturities.to_vec(),
+            last: maturities.iter().map(last).collect(),
+            level,
             horizons: horizons.iter().map(horizon).collect::<Result<_>>()?,
         })
-    }
-}
-
-/// The errors of past forecasts, beside a random walk's.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct EvaluationRecord {
-    /// Whether the yields were simulated.
-    pub simulated: bool,
-    /// The history's last date.
-    pub date: Date,
-    /// The maturities.
-    pub maturities: Vec<f64>,
-    /// The errors at each horizon.
-    pub horizons: Vec<HorizonErrorsRecord>,
-}
-
-/// The errors at one horizon. Lists run by maturity.
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct HorizonErrorsRecord {
-    /// The periods ahead.
-    pub steps: usize,
-    /// The number of forecasts.
-    pub count: usize,
-    /// The model's root mean squared error.
-    pub rmse_bp: Vec<Option<f64>>,
-    /// The random walk's.
-    pub random_walk_rmse_bp: Vec<Option<f64>>,
-    /// The Diebold-Mariano test that they are equal.
-    pub dm_p_value: Vec<Option<f64>>,
-    /// The same over all maturities.
-    pub pooled_dm_p_value: Option<f64>,
-}
-
-impl EvaluationRecord {
-    /// The record of an evaluation, whose `history` is the estimator's
-    /// [modelled yields](dtsm_core::Estimator::modelled_yields).
-    pub fn new(errors: &[HorizonErrors], history: &Panel) -> Self {
-        let horizon = |of: &HorizonErrors| HorizonErrorsRecord {
-            steps: of.steps,
-            count: of.count,
-            rmse_bp: each_in_basis_points(&of.rmse),
-            random_walk_rmse_bp: each_in_basis_points(&of.random_walk_rmse),
-            dm_p_value: of.diebold_mariano.iter().map(|test| Some((*test)?.p_value)).collect(),
-            pooled_dm_p_value: of.pooled.map(|test| test.p_value),
-        };
-        Self {
-            simulated: false,
-            date: history.last_date(),
-            maturities: history.maturities().to_vec(),
-            horizons: errors.iter().map(horizon).collect(),
-        }
     }
 }

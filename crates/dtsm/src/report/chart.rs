@@ -11,6 +11,8 @@ const FONT: (&str, u32) = ("sans-serif", 17);
 const BAR_HEIGHT: u32 = 22;
 /// The most points on a line; more would only swell the page.
 const MOST_POINTS: usize = 900;
+/// The most maturities that get charts of their own.
+const MOST_CHARTED: usize = 4;
 const COLOURS: [u32; 14] = [
     0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x222222, 0x7b3294, 0x8c510a,
     0x999933, 0x882255, 0x888888, 0x332288, 0x44aa99,
@@ -31,7 +33,16 @@ impl Line {
     }
 }
 
+/// Lines over time, on shaded bands of the first line's colour.
+pub(super) struct Fan {
+    pub(super) lines: Vec<Line>,
+    /// The outline of each band.
+    pub(super) bands: Vec<Vec<(f64, f64)>>,
+}
+
 pub(super) enum Chart {
+    /// A title, and a forecast.
+    Fan(String, Fan),
     /// A title, the name of the horizontal axis, and lines.
     Lines(String, &'static str, Vec<Line>),
     /// A title, and named sizes from the top down.
@@ -49,6 +60,12 @@ pub(super) fn year(date: Date) -> f64 {
 /// The indices of as many of `count` points as are worth drawing, the last among them.
 fn thinned(count: usize) -> impl Iterator<Item = usize> {
     (0..count).rev().step_by(count.div_ceil(MOST_POINTS).max(1)).rev()
+}
+
+/// The indices of the maturities that get charts of their own, longest first.
+pub(super) fn charted(count: usize) -> impl Iterator<Item = usize> {
+    let charts = count.min(MOST_CHARTED);
+    (0..charts).map(move |chart| count - 1 - chart * (count - 1) / (charts - 1).max(1))
 }
 
 fn colour(index: usize) -> RGBColor {
@@ -77,22 +94,23 @@ fn tick(value: &f64) -> String {
 
 impl Chart {
     pub(super) fn figure(&self) -> Result<String> {
-        let (Self::Lines(title, ..) | Self::Bars(title, _)) = self;
+        let (Self::Lines(title, ..) | Self::Bars(title, _) | Self::Fan(title, _)) = self;
         let (mut svg, mut legend) = (String::new(), String::new());
-        match self {
-            Self::Lines(_, axis, lines) => {
-                for (line, colour) in lines.iter().zip(COLOURS.iter().cycle()) {
-                    legend += &format!(
-                        "<li><i style=\"background:#{colour:06x}\"></i>{}</li>",
-                        escape(&line.name)
-                    );
-                }
-                draw_lines(
-                    &SVGBackend::with_string(&mut svg, SIZE).into_drawing_area(),
-                    axis,
-                    lines,
-                )
+        let mut with_legend = |axis, lines: &[Line], bands| {
+            for (line, colour) in lines.iter().zip(COLOURS.iter().cycle()) {
+                let name = escape(&line.name);
+                legend += &format!("<li><i style=\"background:#{colour:06x}\"></i>{name}</li>");
             }
+            draw_lines(
+                &SVGBackend::with_string(&mut svg, SIZE).into_drawing_area(),
+                axis,
+                lines,
+                bands,
+            )
+        };
+        match self {
+            Self::Lines(_, axis, lines) => with_legend(*axis, lines, &[][..]),
+            Self::Fan(_, fan) => with_legend("", &fan.lines, &fan.bands),
             Self::Bars(_, bars) => {
                 let size = (SIZE.0, BAR_HEIGHT * (bars.len() as u32 + 1));
                 draw_bars(&SVGBackend::with_string(&mut svg, size).into_drawing_area(), bars)
@@ -106,8 +124,18 @@ impl Chart {
     }
 }
 
-fn draw_lines(area: &DrawingArea<SVGBackend, Shift>, axis: &str, lines: &[Line]) -> Drawn {
-    let all = || lines.iter().flat_map(|line| line.points.iter().chain(&line.dots));
+fn draw_lines(
+    area: &DrawingArea<SVGBackend, Shift>,
+    axis: &str,
+    lines: &[Line],
+    bands: &[Vec<(f64, f64)>],
+) -> Drawn {
+    let all = || {
+        lines
+            .iter()
+            .flat_map(|line| line.points.iter().chain(&line.dots))
+            .chain(bands.iter().flatten())
+    };
     let mut chart = ChartBuilder::on(area)
         .margin_top(8)
         .margin_right(18)
@@ -125,6 +153,7 @@ fn draw_lines(area: &DrawingArea<SVGBackend, Shift>, axis: &str, lines: &[Line])
         .max_light_lines(0)
         .bold_line_style(BLACK.mix(0.1))
         .draw()?;
+    chart.draw_series(bands.iter().map(|band| Polygon::new(band.clone(), colour(0).mix(0.18))))?;
     for (index, line) in lines.iter().enumerate() {
         let width = if line.points.len() > 100 { 1 } else { 2 };
         let points = thinned(line.points.len()).map(|point| line.points[point]);

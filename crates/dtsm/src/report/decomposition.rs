@@ -1,11 +1,8 @@
 use dtsm_core::{Result, maturity_label};
 
-use super::chart::{Chart, Line, year};
+use super::chart::{Chart, Line, charted, year};
 use super::page::{Origin, Page, number};
 use crate::record::DecompositionRecord;
-
-/// The most maturities that get charts of their own.
-const MOST_CHARTED: usize = 4;
 
 /// The page of a decomposition: charts of the yields' parts, any bands and shadow rate, and the
 /// factors, and a table of the last date.
@@ -24,8 +21,8 @@ pub fn decomposition_page(record: &DecompositionRecord, origin: &Origin) -> Resu
     let line = |name: &str, table: &[Vec<f64>], column: usize| {
         Line::new(name, years().zip(table.iter().map(|row| 100.0 * row[column])))
     };
-    let (count, mut charts) = (record.maturities.len(), Vec::new());
-    for j in (0..count).rev().step_by(count.div_ceil(MOST_CHARTED).max(1)) {
+    let mut charts = Vec::new();
+    for j in charted(record.maturities.len()) {
         let label = maturity_label(record.maturities[j]);
         let parts = vec![
             line("term premium", &record.term_premium, j),

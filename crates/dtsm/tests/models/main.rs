@@ -6,6 +6,7 @@ mod catalogue;
 mod consistency;
 mod curves;
 mod diagnostics;
+mod forecasts;
 mod immunization;
 mod krippner;
 mod live;

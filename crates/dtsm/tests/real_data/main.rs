@@ -5,6 +5,7 @@
 mod annuity;
 mod curves;
 mod files;
+mod forecasts;
 mod immunization;
 mod krippner;
 mod lrsq;

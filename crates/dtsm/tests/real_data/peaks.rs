@@ -7,7 +7,8 @@ use dtsm::prelude::*;
 use crate::nelson_siegel::fama_bliss;
 use crate::{assert_near, date, file};
 
-fn panels() -> Vec<Panel> {
+/// Monthly zero yields from H.15, Gürkaynak, Sack and Wright, and Japan.
+pub(crate) fn markets() -> [Panel; 3] {
     let bootstrapped = |name: &str| {
         let quotes = Reader::new().quote_kind(QuoteKind::Par).quotes(&[file(name).into()]).unwrap();
         dtsm::zero_yields(&quotes.sampled(dtsm::Sampling::Monthly)).unwrap()
@@ -17,7 +18,11 @@ fn panels() -> Vec<Panel> {
     let gsw = crate::gsw().monthly().select(&[1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 15.0, 20.0, 30.0]);
     let japan =
         bootstrapped("formats/jgbcme_all.csv").select(&[1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0]);
-    let (h15, gsw, japan) = (h15.unwrap(), gsw.unwrap(), japan.unwrap());
+    [h15, gsw, japan].map(Result::unwrap)
+}
+
+fn panels() -> Vec<Panel> {
+    let [h15, gsw, japan] = markets();
     let window = |(history, from, to): (&Panel, u32, u32)| {
         history.between(date(&format!("{from}-01-01"))..=date(&format!("{to}-12-31"))).unwrap()
     };
