@@ -36,6 +36,13 @@ pub trait Estimator: Send + Sync {
     /// If the history is too short or degenerate, or the estimate cannot be computed.
     fn estimate(&self, history: &Panel) -> Result<Self::Fit>;
 
+    /// The fit to the history up to each of its dates, if one pass gives them all. It spares an
+    /// evaluation of forecasts its estimation in each window. The default has none.
+    fn estimate_on_each_date(&self, history: &Panel) -> Option<Vec<Self::Fit>> {
+        let _ = history;
+        None
+    }
+
     /// Whether it condenses a history itself, as into each month's means, and so must be handed
     /// every observed date in place of a sample of them.
     fn needs_every_date(&self) -> bool {
@@ -104,6 +111,10 @@ macro_rules! through_pointers {
 
             fn estimate(&self, history: &Panel) -> Result<Self::Fit> {
                 T::estimate(self, history)
+            }
+
+            fn estimate_on_each_date(&self, history: &Panel) -> Option<Vec<Self::Fit>> {
+                T::estimate_on_each_date(self, history)
             }
 
             fn needs_every_date(&self) -> bool {

@@ -135,7 +135,7 @@ impl Arguments {
         fit: &MethodFit,
         origin: &Origin,
     ) -> Result<Output> {
-        let mut record = ForecastRecord::new(fit, fit.history(), &self.horizons, self.level)?;
+        let mut record = ForecastRecord::new(fit, &fit.history(), &self.horizons, self.level)?;
         record.simulated = *origin == Origin::simulated();
         fit.model().inspect(|model| warn_of(model.summary()));
         if let Some(path) = &self.report {

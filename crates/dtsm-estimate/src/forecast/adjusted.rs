@@ -169,6 +169,7 @@ impl<F: Forecaster> AdjustedFit<F> {
         let (moves, changes) = (self.past_moves(steps)?, track.changes(steps));
         let errors = moves.as_ref().map_or(changes.clone(), |moves| changes - moves);
         let widths = volatility.widths(track, steps, &errors, &multiples);
+        let widths = widths.column(track.last());
         let dates = track.last() + 1;
         let estimation = (1.0 + ESTIMATION_ERROR * steps.min(dates) as f64 / dates as f64).sqrt();
         let width = |(k, &maturity): (usize, &f64)| match self.row_of(maturity) {

@@ -97,7 +97,9 @@ impl Forecast {
         let own = self.intervals(CALIBRATED_LEVEL).ok().filter(|_| !self.draws.is_empty());
         let Some(own) = own else { return Self::logistic(&self.maturities, self.mean, widths) };
         for (j, draws) in self.draws.iter_mut().enumerate() {
-            let stretch = 2.0 * widths[j] / (own[j].upper - own[j].lower);
+            // Beside a bound nearly all of a miss is on one side.
+            let stretch =
+                widths[j] / (own[j].upper - self.mean[j]).max(self.mean[j] - own[j].lower);
             if stretch.is_finite() {
                 let (mean, lowest) = (self.mean[j], draws[0]);
                 draws

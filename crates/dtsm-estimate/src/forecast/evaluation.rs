@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use dtsm_core::{Date, Error, Estimator, Panel, ProgressCallback, Result, check};
 use dtsm_stats::{ClarkWest, interval_score};
 
@@ -39,8 +41,39 @@ pub enum Nesting {
     RivalNestsModel,
 }
 
-/// The rival's forecasts from a window, by the index of the window's last date.
-type Rival<'a> = dyn Fn(usize, &Panel) -> Result<Option<Box<dyn Forecaster + 'a>>> + Sync + 'a;
+/// The rival's forecasts from a date, at each horizon that is due.
+type Rival<'a> = dyn Fn(Date, &[usize]) -> Result<Option<Vec<Forecast>>> + Sync + 'a;
+
+/// An estimator's forecasts from any date of a history.
+struct Windows<'a, E> {
+    estimator: &'a E,
+    history: &'a Panel,
+    /// By date and horizon, where one pass has given every date's fit.
+    ready: Option<Vec<BTreeMap<usize, Result<Forecast>>>>,
+}
+
+impl<'a, E: Estimator<Fit: Forecaster>> Windows<'a, E> {
+    fn new(estimator: &'a E, history: &'a Panel, horizons: &[usize]) -> Self {
+        let forecasts =
+            |fit: E::Fit| horizons.iter().map(|&steps| (steps, fit.forecast(steps))).collect();
+        let fits = estimator
+            .estimate_on_each_date(history)
+            .filter(|fits| fits.len() == history.dates().len());
+        Self {
+            estimator,
+            history,
+            ready: fits.map(|fits| fits.into_iter().map(forecasts).collect()),
+        }
+    }
+
+    fn forecasts(&self, date: Date, horizons: &[usize]) -> Result<Vec<Forecast>> {
+        if let (Some(ready), Ok(index)) = (&self.ready, self.history.dates().binary_search(&date)) {
+            return horizons.iter().map(|steps| ready[index][steps].clone()).collect();
+        }
+        let fit = self.estimator.estimate(&self.history.between(..=date)?)?;
+        horizons.iter().map(|&steps| fit.forecast(steps)).collect()
+    }
+}
 
 impl ForecastEvaluation {
     /// Forecasts at these horizons, in periods, from every date on or after `first`.
@@ -89,10 +122,11 @@ impl ForecastEvaluation {
     ) -> Result<Vec<HorizonErrors>> {
         let observed = history.without_filled_days();
         let modelled = estimator.modelled_yields(&observed)?;
+        let walk = AutoForecast::random_walk();
+        let walk = Windows::new(&walk, &modelled, &self.horizons);
         // A window too short for the walk's intervals still has its errors.
-        self.compare(estimator, &observed, &modelled, &|origin, _| {
-            let window = modelled.between(..=modelled.dates()[origin])?;
-            Ok(AutoForecast::random_walk().estimate(&window).ok().map(|fit| Box::new(fit) as _))
+        self.compare(estimator, &observed, &modelled, &|date, due| {
+            Ok(walk.forecasts(date, due).ok())
         })
     }
 
@@ -118,8 +152,9 @@ impl ForecastEvaluation {
                 others.dates().len()
             )));
         }
-        self.compare(estimator, &observed, &modelled, &|_, window| {
-            Ok(Some(Box::new(rival.estimate(window).map_err(|error| error.context("the rival"))?)))
+        let rival = Windows::new(rival, &observed, &self.horizons);
+        self.compare(estimator, &observed, &modelled, &|date, due| {
+            rival.forecasts(date, due).map(Some).map_err(|error| error.context("the rival"))
         })
     }
 
@@ -152,14 +187,19 @@ impl ForecastEvaluation {
     ) -> Result<Vec<HorizonErrors>> {
         check::probability("the interval's probability", self.level)?;
         let track = Track::of(history);
+        let model = Windows::new(estimator, observed, &self.horizons);
         let window = |origin: usize| {
-            let window = observed.between(..=history.dates()[origin])?;
-            let (fit, rival) = (estimator.estimate(&window)?, rival(origin, &window)?);
+            let mut due = self.horizons.clone();
+            due.retain(|&steps| track.after(origin, steps).is_some());
+            let date = history.dates()[origin];
+            let (own, rival) = (model.forecasts(date, &due)?, rival(date, &due)?);
             let contests = |steps: usize| {
-                let Some(target) = track.after(origin, steps) else { return Ok(None) };
+                let place =
+                    due.iter().position(|&own| own == steps).zip(track.after(origin, steps));
+                let Some((k, target)) = place else { return Ok(None) };
                 let outcomes =
-                    |fit: &dyn Forecaster| self.outcomes(&fit.forecast(steps)?, history, target);
-                let (own, rival) = (outcomes(&fit)?, rival.as_deref().map(outcomes).transpose()?);
+                    |forecasts: &[Forecast]| self.outcomes(&forecasts[k], history, target);
+                let (own, rival) = (outcomes(&own)?, rival.as_deref().map(outcomes).transpose()?);
                 let contest = |j: usize| {
                     let change = history.get(target, j)? - history.get(origin, j)?;
                     let walk = Outcome { error: change, interval: None };

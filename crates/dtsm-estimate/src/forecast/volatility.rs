@@ -54,11 +54,6 @@ impl Volatility {
             }
             counts.push(own_counts.iter().copied().max().unwrap_or(0));
         }
-        check::at_least(
-            "changes of a yield, to size an interval",
-            counts[track.last()],
-            FEWEST_CHANGES,
-        )?;
         let [burst, regime, overall] = [BURST, REGIME, f64::INFINITY].map(|half_life| {
             let mut variances = track.running_mean(&squares, half_life);
             too_few.iter().for_each(|&cell| variances[cell] = f64::NAN);
@@ -73,7 +68,16 @@ impl Volatility {
             }
             variances
         });
-        Ok(Self { burst, regime, overall, counts })
+        let volatility = Self { burst, regime, overall, counts };
+        volatility.check_known_by(track.last()).map(|()| volatility)
+    }
+
+    pub(super) fn check_known_by(&self, date: usize) -> Result<()> {
+        check::at_least(
+            "changes of a yield, to size an interval",
+            self.counts[date],
+            FEWEST_CHANGES,
+        )
     }
 
     /// The variance by which a regression should weigh the change from a date.
@@ -87,7 +91,7 @@ impl Volatility {
         self.overall[(maturity, self.overall.ncols() - 1)]
     }
 
-    /// The half-width of the calibrated interval at each maturity on the last date.
+    /// The half-width of the calibrated interval at each maturity on each date.
     ///
     /// `errors` are those of forecasts made on each date. Until they say otherwise, an error's
     /// variance is taken to be `multiples` of one period's.
@@ -97,7 +101,7 @@ impl Volatility {
         steps: usize,
         errors: &Table,
         multiples: &[f64],
-    ) -> Vec<f64> {
+    ) -> Table {
         let fading = (steps as f64 * track.period / MEMORY).max(f64::MIN_POSITIVE);
         let lasting = -(-fading).exp_m1() / fading;
         // Overlapping errors repeat one another's news, so each teaches less.
@@ -123,7 +127,7 @@ impl Volatility {
                 widths[(j, t)] = scale * (doubt * variance).sqrt();
             }
         }
-        on_date(&widths, track.last()).to_vec()
+        widths
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use dtsm_core::{Error, Estimator, Panel, Result};
+use dtsm_core::{Date, Error, Estimator, Panel, Result};
 use dtsm_estimate::{
     AdjustedFit, AutoForecast, AutoForecastFit, Forecast, ForecastOptions, Forecaster, Nesting,
 };
@@ -156,12 +156,28 @@ impl Estimator for ForecastMethod {
 
     fn estimate(&self, history: &Panel) -> Result<MethodFit> {
         match &self.0 {
-            Method::Rule(_, rule) => Ok(MethodFit(Fitted::Rule(
-                Box::new(rule.estimate(history)?),
-                history.without_filled_days(),
-            ))),
+            Method::Rule(_, rule) => {
+                let history = history.without_filled_days();
+                Ok(MethodFit(Fitted::Rule(
+                    rule.estimate(&history)?,
+                    history.clone(),
+                    history.last_date(),
+                )))
+            }
             Method::Model(own) => MethodFit::of(own.model.estimate(history)?, own.options),
         }
+    }
+
+    fn estimate_on_each_date(&self, history: &Panel) -> Option<Vec<MethodFit>> {
+        let Method::Rule(_, rule) = &self.0 else { return None };
+        let fit = |(fit, &date)| MethodFit(Fitted::Rule(fit, history.clone(), date));
+        Some(
+            rule.estimate_on_each_date(history)?
+                .into_iter()
+                .zip(history.dates())
+                .map(fit)
+                .collect(),
+        )
     }
 
     fn needs_every_date(&self) -> bool {
@@ -179,7 +195,8 @@ pub struct MethodFit(Fitted);
 
 #[derive(Clone, Debug)]
 enum Fitted {
-    Rule(Box<AutoForecastFit>, Panel),
+    /// With a history, and the date in it up to which the rule has seen.
+    Rule(AutoForecastFit, Panel, Date),
     Model(Box<AdjustedFit<ModelFit>>),
 }
 
@@ -202,10 +219,12 @@ impl MethodFit {
     }
 
     /// The yields from whose last date it forecasts.
-    pub fn history(&self) -> &Panel {
+    pub fn history(&self) -> Panel {
         match &self.0 {
-            Fitted::Rule(_, history) => history,
-            Fitted::Model(fit) => fit.fit().observed(),
+            Fitted::Rule(_, history, date) => {
+                history.between(..=*date).unwrap_or_else(|_| history.clone())
+            }
+            Fitted::Model(fit) => fit.fit().observed().clone(),
         }
     }
 }
@@ -213,7 +232,7 @@ impl MethodFit {
 impl Forecaster for MethodFit {
     fn forecast(&self, steps: usize) -> Result<Forecast> {
         match &self.0 {
-            Fitted::Rule(fit, _) => fit.forecast(steps),
+            Fitted::Rule(fit, ..) => fit.forecast(steps),
             Fitted::Model(fit) => fit.forecast(steps),
         }
     }

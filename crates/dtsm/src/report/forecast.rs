@@ -23,7 +23,7 @@ pub fn forecast_page(
     record: &ForecastRecord,
     origin: &Origin,
 ) -> Result<String> {
-    let (history, level) = (fit.history(), 100.0 * record.level);
+    let (history, level) = (&fit.history(), 100.0 * record.level);
     let mut page = Page::new(&format!("Forecasts by {name} from {}", record.date), origin);
     page.paragraph(&format!(
         "From {} {} dates since {}. Yields are continuously compounded zero rates.",

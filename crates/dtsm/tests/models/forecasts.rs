@@ -99,6 +99,16 @@ fn later_data_change_no_earlier_forecast() -> Result<()> {
 }
 
 #[test]
+fn one_pass_gives_the_forecasts_of_each_window() -> Result<()> {
+    let history =
+        walk(130, 0.5, |_| 0.002, 2)?.without(|t, j| t % 17 == 5 || (j == 3 && t < 105))?;
+    let evaluation = ForecastEvaluation::new(history.dates()[20], &[1, 3]);
+    let by_window = evaluation.run(&Recorded(AutoForecast::new(), Default::default()), &history)?;
+    assert_eq!(evaluation.run(&AutoForecast::new(), &history)?, by_window);
+    Ok(())
+}
+
+#[test]
 fn auto_bridges_gaps_and_refuses_a_history_too_short() -> Result<()> {
     let whole = walk(60, 0.0, |_| 0.002, 3)?;
     let gappy = whole.without(|t, j| (j == 3 && t < 57) || (j == 1 && t == 59) || t % 10 == 4)?;
