@@ -2,15 +2,20 @@
 //! the sample's mean and scatter, so a step's cost is free of the number of dates.
 
 mod arbitrage;
+mod bootstrap;
 mod changes;
 mod concentrated;
 mod density;
 mod fit;
+mod fourier;
 mod free_volatility;
 mod hjm;
+mod null_yields;
 mod observations;
+mod pairs;
 mod principal;
 mod risk;
+mod smooth_curves;
 
 use std::sync::Arc;
 
@@ -20,6 +25,7 @@ use crate::search::{Options, search_options};
 #[cfg(feature = "serde")]
 use crate::summary::Summary;
 use crate::usable::Usable;
+pub use bootstrap::{BootstrapTest, NoArbitrageBootstrap};
 pub use changes::ChangeAnalysis;
 use concentrated::Structure;
 pub use fit::{FactorFit, NoArbitrageTest};

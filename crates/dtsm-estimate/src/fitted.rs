@@ -3,10 +3,10 @@
 use std::fmt;
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{FactorRisk, Panel, Result};
+use dtsm_core::{Error, FactorRisk, Panel, Result};
 use dtsm_stats::Diagnostics;
 
-use crate::factor::{FactorFit, NoArbitrageTest};
+use crate::factor::{BootstrapTest, FactorFit, NoArbitrageBootstrap, NoArbitrageTest};
 use crate::forecast::Forecaster;
 use crate::likelihood::{Fit, Simulator};
 use crate::premia::TermPremia;
@@ -83,6 +83,15 @@ pub trait FittedModel: fmt::Debug + fmt::Display + Send + Sync {
     /// The tests of no arbitrage, if the model makes them.
     fn no_arbitrage(&self) -> Option<&NoArbitrageTest> {
         None
+    }
+
+    /// The test of no arbitrage with a p-value from simulated yields.
+    ///
+    /// # Errors
+    /// If the model makes no such test, or as for [`FactorFit::bootstrap_no_arbitrage`].
+    fn bootstrap_no_arbitrage(&self, bootstrap: &NoArbitrageBootstrap) -> Result<BootstrapTest> {
+        let _ = bootstrap;
+        Err(Error::invalid_input("only a model of changes has a test of no arbitrage to bootstrap"))
     }
 
     /// The fit as a forecaster, if it has dynamics.
@@ -232,6 +241,10 @@ impl FittedModel for FactorFit {
 
     fn no_arbitrage(&self) -> Option<&NoArbitrageTest> {
         self.no_arbitrage()
+    }
+
+    fn bootstrap_no_arbitrage(&self, bootstrap: &NoArbitrageBootstrap) -> Result<BootstrapTest> {
+        self.bootstrap_no_arbitrage(bootstrap)
     }
 
     fn as_risk(&self) -> Option<&dyn FactorRisk> {

@@ -42,7 +42,8 @@ pub use dtsm_stats::{Bandwidth, ChiSquareTest, ClarkWest, Diagnostics, DieboldMa
 pub use dtsm_transition::{Shocks, Simulation};
 pub use egarch::Egarch;
 pub use factor::{
-    ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageTest, PrincipalFactors,
+    BootstrapTest, ChangeAnalysis, Discretization, FactorAnalysis, FactorFit, NoArbitrageBootstrap,
+    NoArbitrageTest, PrincipalFactors,
 };
 pub use fitted::{FittedModel, MeasurementErrors};
 pub use forecast::{

@@ -43,6 +43,21 @@ fn a_fit_finds_the_decay_of_the_sample_and_can_hold_it() {
 }
 
 #[test]
+fn a_bootstrap_follows_its_seed_on_any_threads_and_needs_a_model_of_changes() {
+    let folder = Folder::with(&[]);
+    let test = |flags: &str| {
+        let line = format!("fit slsc-changes --every week --bootstrap 39 {flags}");
+        folder.json(&line)["no_arbitrage"].clone()
+    };
+    let first = test("--threads 1");
+    assert!(number(&first["bootstrap_p_value"]) > 0.05, "the sample has no arbitrage");
+    assert_eq!(first, test("--threads 3"));
+    assert_ne!(first, test("--seed 7"));
+    assert!(folder.json("fit hjm2 --every month")["no_arbitrage"]["bootstrap_p_value"].is_null());
+    folder.assert_fails("fit afns --bootstrap 39", 1, "afns has no test of no arbitrage");
+}
+
+#[test]
 fn duration_needs_one_date_and_a_model_matches_the_value() {
     let folder = Folder::with(&FILES);
     let hedge = folder.json("hedge curve.csv --cash-flows flows.csv --strategy duration");

@@ -133,7 +133,11 @@ impl ChangeAnalysis {
         let is_notable = NOTABLE_LOSS * count > history.dates().len();
         warnings.extend(is_notable.then_some(FitWarning::StepsLeftOut { count }));
         let fit = self.fit_with(Observations::changes(&changes)?, options, test)?;
-        Ok(FactorFit { yields: Some(history), ..fit.with_warnings(warnings) })
+        let volatility = match &self.volatility {
+            Structure::Shaped(volatility) => Some((volatility.clone(), options.clone())),
+            Structure::Free(_) => None,
+        };
+        Ok(FactorFit { yields: Some(history), volatility, ..fit.with_warnings(warnings) })
     }
 
     fn fit_with(&self, data: Observations, options: &Options, test: bool) -> Result<FactorFit> {

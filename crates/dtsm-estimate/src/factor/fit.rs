@@ -10,14 +10,20 @@ use dtsm_stats::ChiSquareTest;
 use super::observations::Observations;
 use crate::outliers::{self, Outlier};
 use crate::residuals::Residuals;
+use crate::search::Options;
 use crate::shape::AnyLoadings;
 use crate::summary::{NoStandardError, Summary, write_errors};
 use crate::warning::FitWarning;
 
 /// A model's variance that is off by more than this factor is no error of sampling.
 const FAR_OFF: f64 = 2.0;
+/// Of dozens of independent series, none has an autocorrelation of this many standard errors.
+const DEPENDENT: f64 = 4.0;
 
 /// Tests that the mean of slope-adjusted changes is the one that rules out arbitrage.
+///
+/// Their χ² p-values take slopes to be exact and errors to be independent from one change to the
+/// next, which seldom holds of a panel of yields: see [`FactorFit::bootstrap_no_arbitrage`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
@@ -82,6 +88,8 @@ pub struct FactorFit {
     pub(super) checked: OnceLock<Summary>,
     /// The yields behind its changes, if they are known.
     pub(super) yields: Option<Panel>,
+    /// The volatility of a model of changes that has one at every maturity, and how it was fitted.
+    pub(super) volatility: Option<(Arc<dyn AnyLoadings>, Options)>,
     pub(crate) no_arbitrage: Option<NoArbitrageTest>,
     pub(super) factors: Factors,
     pub(super) mean: DVector<f64>,
@@ -102,9 +110,9 @@ impl FactorFit {
         summary
             .warnings
             .extend((dropped > 0).then_some(FitWarning::DatesLeftOut { count: dropped }));
-        let (checked, yields) = (OnceLock::new(), None);
+        let (checked, yields, volatility, no_arbitrage) = (OnceLock::new(), None, None, None);
         let mut fit =
-            Self { summary, checked, yields, no_arbitrage: None, factors, mean, noise, data };
+            Self { summary, checked, yields, volatility, no_arbitrage, factors, mean, noise, data };
         fit.summary.warnings.extend(fit.missed_variance());
         fit
     }
@@ -162,7 +170,16 @@ impl FactorFit {
             summary.warnings.extend(residuals.noise_on_floor(noise));
             summary.warnings.extend(residuals.patterns(self.data.are_changes));
         }
+        summary.warnings.extend(self.no_arbitrage.and_then(|_| self.dependent_errors()));
         summary
+    }
+
+    fn dependent_errors(&self) -> Option<FitWarning> {
+        let found = self.data.error_autocorrelations(&self.factors.loadings, &self.noise);
+        let worst = found.iamax();
+        let (maturity, autocorrelation) = (self.data.maturities[worst], found[worst]);
+        (autocorrelation.abs() * self.data.count().sqrt() > DEPENDENT)
+            .then_some(FitWarning::ChiSquareMisleads { maturity, autocorrelation })
     }
 
     /// For a model of changes, the tests of no arbitrage.
@@ -272,6 +289,10 @@ impl fmt::Display for FactorFit {
                 ratio.p_value
             )?;
             writeln!(f, "Wald {:.2} (p = {:.4})", wald.statistic, wald.p_value)?;
+            writeln!(
+                f,
+                "chi-square p-values are too low on precise yields, and too high on noisy ones"
+            )?;
         }
         let shares = self.variance_explained().row_mean();
         let shares: Vec<String> =

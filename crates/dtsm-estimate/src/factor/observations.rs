@@ -1,6 +1,8 @@
-use dtsm_core::nalgebra::DMatrix;
+use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Date, NoiseFloor, Panel, Result, SlopeAdjustedChanges, check};
-use dtsm_numerics::normal::Scatter;
+use dtsm_numerics::linear::Span;
+use dtsm_numerics::normal::{Scatter, whiten_rows};
+use dtsm_numerics::series::{dot, times};
 
 use crate::noise_model::{NoiseModel, NoiseReason, is_smoothed};
 use crate::search::{Noise, Options};
@@ -62,6 +64,29 @@ impl Observations {
         })
     }
 
+    /// Other values for its first rows, in place of all. The panel is still that of the data.
+    pub(super) fn with_rows(&self, rows: DMatrix<f64>) -> Self {
+        let (dates, scatter) = (self.dates[..rows.nrows()].to_vec(), Scatter::new(rows.clone()));
+        let (panel, maturities) = (self.panel.clone(), self.maturities.clone());
+        Self { panel, dates, maturities, rows, scatter, ..*self }
+    }
+
+    /// The first autocorrelation, at each maturity, of what these loadings leave unexplained.
+    pub(super) fn error_autocorrelations(
+        &self,
+        loadings: &DMatrix<f64>,
+        noise: &[f64],
+    ) -> DVector<f64> {
+        let whitening = whiten_rows(DMatrix::identity(noise.len(), noise.len()), noise);
+        let weights = Span::new(&(&whitening * loadings), 1e-12).residual(&whitening);
+        let deviations = self.rows.map_with_location(|_, j, value| value - self.scatter.mean[j]);
+        let errors = times(&deviations, &weights.transpose());
+        let of = |own: &[f64]| {
+            dot(&own[1..], &own[..own.len() - 1]) / dot(own, own).max(f64::MIN_POSITIVE)
+        };
+        DVector::from_iterator(noise.len(), errors.as_slice().chunks(errors.nrows()).map(of))
+    }
+
     pub(super) fn count(&self) -> f64 {
         self.dates.len() as f64
     }
@@ -111,7 +136,7 @@ impl Observations {
 
     /// The size of each maturity's residual from a regression on these loadings.
     pub(super) fn residual_noise(&self, loadings: &DMatrix<f64>) -> Vec<f64> {
-        let span = dtsm_numerics::linear::Span::new(loadings, 1e-10);
+        let span = Span::new(loadings, 1e-10);
         let (residual, variances) =
             (span.residual(&self.scatter.root.transpose()), self.scatter.variances());
         let noise = |i: usize| {

@@ -176,6 +176,22 @@ pub enum FitWarning {
         /// They, by date.
         outliers: Vec<Outlier>,
     },
+    /// The errors of a model of changes are autocorrelated, so its tests of no arbitrage are not χ².
+    #[non_exhaustive]
+    ChiSquareMisleads {
+        /// The worst, in years.
+        maturity: f64,
+        /// Its first autocorrelation. Noise in levels makes it −½, and an error in slopes raises it.
+        autocorrelation: f64,
+    },
+    /// The errors last longer than in any history of a bootstrap, whose noise is new on each date.
+    #[non_exhaustive]
+    ErrorsOutlastNoise {
+        /// Their first autocorrelation in changes, as a mean over maturities.
+        autocorrelation: f64,
+        /// Its mean in the simulated histories.
+        simulated: f64,
+    },
 }
 
 impl FitWarning {

@@ -36,6 +36,15 @@ impl fmt::Display for FitWarning {
                 "the errors trend over time at {}, so one set of parameters does not suit the whole history",
                 listed(maturities)
             ),
+            Self::ChiSquareMisleads { maturity, autocorrelation } => write!(
+                f,
+                "the chi-square p-values of no arbitrage take errors to be independent, but at {} their autocorrelation is {autocorrelation:.2}: noise in yields makes those p-values too high, and interpolated slopes too low, so bootstrap the test",
+                maturity_label(*maturity)
+            ),
+            Self::ErrorsOutlastNoise { autocorrelation, simulated } => write!(
+                f,
+                "the errors last longer than noise in yields would (an autocorrelation of {autocorrelation:.2} in changes, against {simulated:.2} simulated), so a low bootstrap p-value may show a missing factor, and not arbitrage"
+            ),
             Self::Outliers { outliers } => write_outliers(f, outliers),
             Self::NearlyEqualDecays { names: [first, second] } => write!(
                 f,

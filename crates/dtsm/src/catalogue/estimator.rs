@@ -28,6 +28,8 @@ pub enum Ability {
     Simulate,
     /// It observes the [surveys](dtsm_estimate::Survey) that a history has.
     ObserveSurveys,
+    /// Its fits have [`no_arbitrage`](FittedModel::no_arbitrage).
+    TestNoArbitrage,
 }
 
 /// An estimator that a [`ModelEntry`](super::ModelEntry) can hold. The four of
@@ -129,7 +131,7 @@ impl ModelEstimator for FactorAnalysis {
 }
 
 impl ModelEstimator for ChangeAnalysis {
-    const ABILITIES: &'static [Ability] = &[Ability::Hedge];
+    const ABILITIES: &'static [Ability] = &[Ability::Hedge, Ability::TestNoArbitrage];
     const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS];
     by_inherent_methods!(fit, |estimator, settings| estimator);
 }

@@ -103,6 +103,9 @@ impl Label {
             Ability::Hedge => format!("{name} gives no risk with which to hedge"),
             Ability::Decompose => format!("{name} has no expected short rates, and so no premium"),
             Ability::Simulate => format!("{name} has no dynamics to simulate"),
+            Ability::TestNoArbitrage => format!(
+                "{name} has no test of no arbitrage: that needs a model of changes, such as hjm2 or slsc-changes"
+            ),
             Ability::ObserveSurveys => format!(
                 "{name} cannot observe surveys: that needs a model whose expectations a Kalman filter estimates, such as afns or dns"
             ),

@@ -2,8 +2,8 @@ use std::collections::BTreeMap;
 
 use dtsm_core::Result;
 use dtsm_estimate::{
-    Diagnostics, Estimate, LikelihoodPeak, NoArbitrageTest, NoStandardError, NoiseModel,
-    NoiseReason, Outlier,
+    BootstrapTest, Diagnostics, Estimate, LikelihoodPeak, NoArbitrageTest, NoStandardError,
+    NoiseModel, NoiseReason, Outlier,
 };
 
 use super::units::{each_in_basis_points, texts};
@@ -117,6 +117,12 @@ pub struct NoArbitrageRecord {
     pub wald_p_value: f64,
     /// The maximum with a free mean.
     pub free_log_likelihood: f64,
+    /// The p-value from simulated yields, if the test was bootstrapped.
+    pub bootstrap_p_value: Option<f64>,
+    /// The statistic that it ranks: Wald's, without the bias of interpolated slopes.
+    pub bootstrap_wald: Option<f64>,
+    /// The number of simulated histories behind it.
+    pub bootstrap_replications: Option<usize>,
 }
 
 impl FitRecord {
@@ -158,6 +164,18 @@ impl FitRecord {
             simulated: false,
         })
     }
+
+    /// The record with a bootstrap of its fit's test of no arbitrage, and any warning of that.
+    #[must_use]
+    pub fn with_bootstrap(mut self, bootstrap: &BootstrapTest) -> Self {
+        if let Some(test) = &mut self.no_arbitrage {
+            test.bootstrap_p_value = Some(bootstrap.p_value);
+            test.bootstrap_wald = Some(bootstrap.statistic);
+            test.bootstrap_replications = Some(bootstrap.simulated.len());
+        }
+        self.warnings.extend(texts(&bootstrap.warnings));
+        self
+    }
 }
 
 impl ParameterRecord {
@@ -191,6 +209,9 @@ impl NoArbitrageRecord {
             p_value: test.likelihood_ratio.p_value,
             wald_p_value: test.wald.p_value,
             free_log_likelihood: test.free_log_likelihood,
+            bootstrap_p_value: None,
+            bootstrap_wald: None,
+            bootstrap_replications: None,
         }
     }
 }

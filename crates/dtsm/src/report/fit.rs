@@ -81,7 +81,14 @@ fn by_maturity(panel: &Panel) -> Vec<Line> {
 /// # Errors
 /// If a fitted value overflows, or a chart cannot be drawn.
 pub fn fit_page(fit: &ModelFit, origin: &Origin) -> Result<String> {
-    let record = FitRecord::new(fit)?;
+    recorded_fit_page(fit, &FitRecord::new(fit)?, origin)
+}
+
+/// The same page from the fit's record, which may hold [a bootstrap](FitRecord::with_bootstrap).
+///
+/// # Errors
+/// As for [`fit_page`].
+pub fn recorded_fit_page(fit: &ModelFit, record: &FitRecord, origin: &Origin) -> Result<String> {
     let mut page = Page::new(&format!("The {} model", record.model), origin);
     let view = View { observed: fit.observed(), fitted: fit.fitted()? };
     let (dates, maturities) = (view.fitted.dates(), view.fitted.maturities());
@@ -95,9 +102,14 @@ pub fn fit_page(fit: &ModelFit, origin: &Origin) -> Result<String> {
     record.warnings.iter().for_each(|warning| page.warning(warning));
     if let Some(test) = &record.no_arbitrage {
         page.paragraph(&format!(
-            "The test of no arbitrage has a likelihood ratio of {:.2} on {} restrictions (p = {:.4}).",
+            "The test of no arbitrage has a likelihood ratio of {:.2} on {} restrictions (p = {:.4}). That chi-square p-value is too low on precise yields, and too high on noisy ones.",
             test.lr, test.df, test.p_value
         ));
+        if let Some((p_value, count)) = test.bootstrap_p_value.zip(test.bootstrap_replications) {
+            page.paragraph(&format!(
+                "From {count} simulated histories of yields, the bootstrap gives p = {p_value:.4}."
+            ));
+        }
     }
 
     let years: Vec<f64> = dates.iter().copied().map(year).collect();

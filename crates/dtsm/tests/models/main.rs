@@ -2,6 +2,7 @@
 
 mod arbitrage;
 mod backtests;
+mod bootstrap;
 mod catalogue;
 mod consistency;
 mod curves;

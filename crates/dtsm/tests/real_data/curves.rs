@@ -2,6 +2,7 @@
 
 use dtsm::curves::Svensson;
 use dtsm::data::Reader;
+use dtsm::estimate::NoArbitrageBootstrap;
 use dtsm::prelude::*;
 use dtsm::{BondConventions, PricedBond};
 
@@ -117,7 +118,10 @@ fn the_tests_of_no_arbitrage_have_the_reference_values() {
         (Vasicek::new().changes(), None, 61.12, None),
         (Slsc::new().changes(), None, 4.43, None),
     ] {
-        let tests = *estimator.fit(&weekly).unwrap().no_arbitrage().unwrap();
+        let fit = estimator.fit(&weekly).unwrap();
+        let bootstrap = fit.bootstrap_no_arbitrage(&NoArbitrageBootstrap::new(99)).unwrap();
+        assert_eq!((bootstrap.p_value, bootstrap.warnings.len()), (0.01, 1), "{estimator:?}");
+        let tests = *fit.no_arbitrage().unwrap();
         for (found, expected) in [
             (tests.free_log_likelihood, free),
             (tests.likelihood_ratio.statistic, Some(ratio)),
