@@ -25,12 +25,12 @@ fn bootstrapped(model: Hjm, market: Market, seed: u64) -> BootstrapTest {
 fn a_true_model_has_uniform_p_values() {
     let gappy = Market { dates: 500, noise_bp: 3.0, missing: 0.05, ..SHORT };
     for market in [SHORT, gappy] {
-        let tests: Vec<_> = (0..60).map(|seed| bootstrapped(Hjm::HJM2, market, seed)).collect();
+        let tests: Vec<_> = (0..200).map(|seed| bootstrapped(Hjm::HJM2, market, seed)).collect();
         let below = |level: f64| tests.iter().filter(|test| test.p_value <= level).count();
-        // Each range holds 99% of the binomial distribution.
-        assert!((1..=13).contains(&below(0.1)), "{} of 60 at 10%", below(0.1));
-        assert!((20..=40).contains(&below(0.5)), "{} of 60 at 50%", below(0.5));
-        assert!(tests.iter().filter(|test| !test.warnings.is_empty()).count() <= 1);
+        // Each range holds about 99% of the binomial distribution.
+        assert!((10..=30).contains(&below(0.1)), "{} of 200 at 10%: {market:?}", below(0.1));
+        assert!((82..=118).contains(&below(0.5)), "{} of 200 at 50%: {market:?}", below(0.5));
+        assert!(tests.iter().filter(|test| !test.warnings.is_empty()).count() <= 2);
     }
 }
 
