@@ -20,7 +20,7 @@ mod page;
 
 pub use backtest::backtest_page;
 pub use decomposition::decomposition_page;
-pub use forecast::{evaluation_page, forecast_page};
 pub use fit::{fit_page, recorded_fit_page};
+pub use forecast::{evaluation_page, forecast_page};
 pub use hedge::hedge_page;
 pub use page::Origin;

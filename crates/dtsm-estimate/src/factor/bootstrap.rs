@@ -123,8 +123,7 @@ impl FactorFit {
             level_noise.iter().map(|own| own / data.count().sqrt()).collect();
         let bias = curves.interpolation_bias(&noise_of_mean, data.period)?;
         let shocks = volatility.at(curves.values, &data.maturities)?.ncols();
-        let prices =
-            options.narrow_own(&Parameter::prices_of_risk(shocks).into_iter().collect::<Vec<_>>());
+        let prices = options.narrow_own(&Parameter::prices_of_risk(shocks).collect::<Vec<_>>());
         // One noise weighs every history, since a rough first curve swells only the data's.
         let weighing = &values[own..];
         let judge = |data: &Observations, values: &[f64], mean_curve: &DVector<f64>| {
