@@ -1,6 +1,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use dtsm_numerics::Scalar;
+use dtsm_numerics::vectors::widened;
 use nalgebra::{DMatrix, DVector};
 
 use crate::error::Result;
@@ -10,18 +12,30 @@ use crate::panel::Panel;
 use crate::parameter::Parameter;
 use crate::{check, limits};
 
-type Writer = Arc<dyn Fn(&[f64], &mut [f64]) + Send + Sync>;
+type Writer<T> = Arc<dyn Fn(&[T], &mut [T]) + Send + Sync>;
+
+fn writer<T: Scalar>(write: impl Fn(&[T], &mut [T]) + Send + Sync + 'static) -> Writer<T> {
+    Arc::new(move |state, out| {
+        widened(
+            #[inline(always)]
+            || write(state, out),
+        )
+    })
+}
 
 /// A state that moves by x′ = d + Fx + v, where the covariance of v may depend on x, and is
 /// measured through any function.
 #[derive(Clone)]
-pub struct NonlinearStateSpace {
+pub struct NonlinearStateSpace<T = f64> {
     start: Gaussian,
-    intercept: DVector<f64>,
-    matrix: DMatrix<f64>,
-    covariance: Writer,
-    measurement: Writer,
-    jacobian: Option<Writer>,
+    /// The same, with any derivatives.
+    first_mean: DVector<T>,
+    first_covariance: DMatrix<T>,
+    intercept: DVector<T>,
+    matrix: DMatrix<T>,
+    covariance: Writer<T>,
+    measurement: Writer<T>,
+    jacobian: Option<Writer<T>>,
     non_negative: bool,
     lower_bound: Option<f64>,
 }
@@ -43,6 +57,27 @@ impl NonlinearStateSpace {
         covariance: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
         measurement: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
     ) -> Result<Self> {
+        let (mean, spread) = (start.mean().clone(), start.covariance().clone());
+        Self::generic(mean, spread, intercept, matrix, covariance, measurement)
+    }
+}
+
+impl<T: Scalar> NonlinearStateSpace<T> {
+    /// The same for any scalar, from the first state's mean and covariance.
+    ///
+    /// The two functions run fastest if they, and what they call, are `#[inline(always)]`.
+    ///
+    /// # Errors
+    /// As for [`new`](NonlinearStateSpace::new), and [`Gaussian::new`].
+    pub fn generic(
+        first_mean: DVector<T>,
+        first_covariance: DMatrix<T>,
+        intercept: DVector<T>,
+        matrix: DMatrix<T>,
+        covariance: impl Fn(&[T], &mut [T]) + Send + Sync + 'static,
+        measurement: impl Fn(&[T], &mut [T]) + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let start = Gaussian::new(first_mean.map(T::value), first_covariance.map(T::value))?;
         let states = start.mean().len();
         check::at_least("states", states, 1).and(check::at_most(
             "states",
@@ -55,10 +90,12 @@ impl NonlinearStateSpace {
         check::defined("the step", intercept.iter().chain(&matrix))?;
         Ok(Self {
             start,
+            first_mean,
+            first_covariance,
             intercept,
             matrix,
-            covariance: Arc::new(covariance),
-            measurement: Arc::new(measurement),
+            covariance: writer(covariance),
+            measurement: writer(measurement),
             jacobian: None,
             non_negative: false,
             lower_bound: None,
@@ -68,15 +105,12 @@ impl NonlinearStateSpace {
     /// Gives the measurements' derivatives at a state: those of every measurement by the first
     /// state, then by the second, and so on. Without them the extended filter takes differences.
     #[must_use]
-    pub fn with_jacobian(
-        self,
-        jacobian: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
-    ) -> Self {
-        Self { jacobian: Some(Arc::new(jacobian)), ..self }
+    pub fn with_jacobian(self, jacobian: impl Fn(&[T], &mut [T]) + Send + Sync + 'static) -> Self {
+        Self { jacobian: Some(writer(jacobian)), ..self }
     }
 
     /// The function that was given to [`with_jacobian`](Self::with_jacobian).
-    pub fn jacobian(&self) -> Option<impl Fn(&[f64], &mut [f64]) + '_> {
+    pub fn jacobian(&self) -> Option<impl Fn(&[T], &mut [T]) + '_> {
         self.jacobian.as_deref()
     }
 
@@ -112,28 +146,38 @@ impl NonlinearStateSpace {
         &self.start
     }
 
+    /// The first state's mean, with any derivatives.
+    pub fn first_mean(&self) -> &DVector<T> {
+        &self.first_mean
+    }
+
+    /// Its covariance, with any derivatives.
+    pub fn first_covariance(&self) -> &DMatrix<T> {
+        &self.first_covariance
+    }
+
     /// The intercept d of the states' step.
-    pub fn intercept(&self) -> &DVector<f64> {
+    pub fn intercept(&self) -> &DVector<T> {
         &self.intercept
     }
 
     /// The matrix F of the states' step.
-    pub fn matrix(&self) -> &DMatrix<f64> {
+    pub fn matrix(&self) -> &DMatrix<T> {
         &self.matrix
     }
 
     /// Writes the covariance of the next step's shock v from a state, column by column.
-    pub fn write_covariance(&self, state: &[f64], covariance: &mut [f64]) {
+    pub fn write_covariance(&self, state: &[T], covariance: &mut [T]) {
         (self.covariance)(state, covariance);
     }
 
     /// Writes the measurements at a state: every maturity of each kind in turn.
-    pub fn write_measurements(&self, state: &[f64], measurements: &mut [f64]) {
+    pub fn write_measurements(&self, state: &[T], measurements: &mut [T]) {
         (self.measurement)(state, measurements);
     }
 }
 
-impl fmt::Debug for NonlinearStateSpace {
+impl<T: Scalar> fmt::Debug for NonlinearStateSpace<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("NonlinearStateSpace")
             .field("start", &self.start)
@@ -159,6 +203,36 @@ pub trait NonlinearModel: Send + Sync + 'static {
         maturities: &[f64],
         period: f64,
     ) -> Result<NonlinearStateSpace>;
+
+    /// The same state space for any scalar, which gives a search exact gradients, several times
+    /// faster. Write it once with [`NonlinearStateSpace::generic`], and call that from both methods.
+    /// The default has none, and gradients are then by differences.
+    ///
+    /// # Errors
+    /// As for [`state_space`](Self::state_space).
+    fn generic_state_space<T: Scalar>(
+        &self,
+        values: &[T],
+        maturities: &[f64],
+        period: f64,
+    ) -> Result<Option<NonlinearStateSpace<T>>>
+    where
+        Self: Sized,
+    {
+        let _ = (values, maturities, period);
+        Ok(None)
+    }
+
+    /// The room that these values leave in each constraint beyond the parameters' own ranges, as a
+    /// smooth function that is positive inside and of the order of one. A search stays inside, and
+    /// can converge on an edge. The default has no such constraint.
+    ///
+    /// # Errors
+    /// As for [`state_space`](Self::state_space).
+    fn slack(&self, values: &[f64]) -> Result<Vec<f64>> {
+        let _ = values;
+        Ok(Vec::new())
+    }
 
     /// The kinds of [`Measurements`] that the state space writes. The default is yields alone.
     fn kinds(&self) -> usize {

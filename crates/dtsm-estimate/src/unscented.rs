@@ -22,13 +22,13 @@ use crate::faults::is_bad_point;
 use crate::noise_model::NoiseModel;
 use crate::outliers::Outlier;
 use crate::search::{
-    Coordinates, Noise, Objective, Options, Search, StandardErrors, check_identified, distinct,
-    judge_peaks, search_options,
+    Coordinates, Noise, Objective, Options, Pace, Search, StandardErrors, check_identified,
+    distinct, judge_peaks, search_options,
 };
 use crate::usable::Usable;
 pub use fit::NonlinearFit;
 use noise::guess_noise;
-use objective::Quasi;
+use objective::{Differentiable, Quasi};
 
 /// The share of its first guess at which the yields' noise is held, which keeps them fitted.
 const HELD_NOISE: f64 = 0.2;
@@ -76,6 +76,7 @@ const SPREAD: f64 = 0.6;
 #[derive(Clone)]
 pub struct QuasiMaximumLikelihood {
     pub(crate) model: Arc<dyn NonlinearModel>,
+    differentiable: Arc<Differentiable>,
     options: Options,
     starts: Vec<Vec<f64>>,
     draws: usize,
@@ -88,7 +89,12 @@ impl QuasiMaximumLikelihood {
     /// The estimator with 1,000 draws, four climbs, and sandwich standard errors.
     pub fn new(model: impl NonlinearModel) -> Self {
         let (options, starts, seed, progress) = Default::default();
-        Self { model: Arc::new(model), options, starts, draws: 1000, climbs: 4, seed, progress }
+        let model = Arc::new(model);
+        let own = model.clone();
+        let differentiable: Arc<Differentiable> = Arc::new(move |values, maturities, period| {
+            own.generic_state_space(values, maturities, period)
+        });
+        Self { model, differentiable, options, starts, draws: 1000, climbs: 4, seed, progress }
             .standard_errors(StandardErrors::Sandwich)
     }
 
@@ -187,6 +193,9 @@ impl QuasiMaximumLikelihood {
             yields: data.yields(),
             likelihood: &likelihood,
             scores: DMatrix::zeros(0, 0),
+            differentiable: &*self.differentiable,
+            barrier: 0.0,
+            pace: Pace::DIFFERENCES,
         };
 
         let starts = self.draw_starts(data, &parameters[..count], &guess)?;

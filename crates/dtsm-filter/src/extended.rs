@@ -1,7 +1,7 @@
 //! The extended Kalman filter.
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Gaussian, Measurements, NonlinearStateSpace, Panel, Result};
+use dtsm_core::{Error, Gaussian, Measurements, NonlinearStateSpace, Panel, Result, Scalar};
 use dtsm_numerics::normal::LN_2PI;
 
 use crate::path::StatePath;
@@ -40,81 +40,130 @@ impl ExtendedRun {
     /// predicted state.
     pub fn new(space: &NonlinearStateSpace, noise: &[f64], data: &Measurements) -> Result<Self> {
         let series = Series::new(data)?;
-        let (noise, start) = (series.noise_of_each(noise)?, space.start());
-        let mut filter =
-            Filter { space, mean: start.mean().clone(), covariance: start.covariance().clone() };
         let (mut log_likelihood, mut states) = (0.0, Vec::new());
-        for period in &series.periods {
-            if let Some(cells) = period {
-                log_likelihood += filter.update(cells, &noise)?;
-                states.push(Gaussian::new(filter.mean.clone(), filter.covariance.clone())?);
-            }
-            filter.predict();
-        }
+        Filter::run(space, &series, noise, |density, filter| {
+            log_likelihood += density;
+            states.push(Gaussian::new(filter.mean.clone(), filter.covariance.clone()));
+        })?;
+        let states = states.into_iter().collect::<Result<_>>()?;
         let filtered = StatePath { dates: data.yields().dates().to_vec(), states };
         let fitted = series.fitted(space, data, &filtered)?;
         Ok(Self { log_likelihood, rmse: series.rmse(&fitted), filtered, fitted })
     }
 }
 
-struct Filter<'a> {
-    space: &'a NonlinearStateSpace,
-    mean: DVector<f64>,
-    covariance: DMatrix<f64>,
+/// The extended filter, prepared once for some measurements, for the quasi-likelihood of many state
+/// spaces.
+#[derive(Clone, Debug)]
+pub struct ExtendedLikelihood(Series);
+
+impl ExtendedLikelihood {
+    /// Arranges the measurements for many passes.
+    ///
+    /// # Errors
+    /// If they span more periods than [`dtsm_core::limits::STEPS`].
+    pub fn new(data: &Measurements) -> Result<Self> {
+        Series::new(data).map(Self)
+    }
+
+    /// Each date's normal log density, given the dates before it, with any derivatives.
+    ///
+    /// # Errors
+    /// As for [`ExtendedRun::new`].
+    pub fn contributions<T: Scalar>(
+        &self,
+        space: &NonlinearStateSpace<T>,
+        noise: &[T],
+    ) -> Result<Vec<T>> {
+        let mut parts = Vec::new();
+        Filter::run(space, &self.0, noise, |density, _| parts.push(density)).map(|()| parts)
+    }
 }
 
-impl Filter<'_> {
-    fn measure(&self, state: &DVector<f64>, outputs: usize) -> DVector<f64> {
+struct Filter<'a, T> {
+    space: &'a NonlinearStateSpace<T>,
+    mean: DVector<T>,
+    covariance: DMatrix<T>,
+}
+
+impl<'a, T: Scalar> Filter<'a, T> {
+    /// Runs through the series, and reports each date's log density with the filter after it.
+    fn run(
+        space: &'a NonlinearStateSpace<T>,
+        series: &Series,
+        noise: &[T],
+        mut report: impl FnMut(T, &Self),
+    ) -> Result<()> {
+        let noise = series.noise_of_each(noise)?;
+        let mut filter = Self {
+            space,
+            mean: space.first_mean().clone(),
+            covariance: space.first_covariance().clone(),
+        };
+        for period in &series.periods {
+            if let Some(cells) = period {
+                report(filter.update(cells, &noise)?, &filter);
+            }
+            filter.predict();
+        }
+        Ok(())
+    }
+
+    fn measure(&self, state: &DVector<T>, outputs: usize) -> DVector<T> {
         let mut values = DVector::zeros(outputs);
         self.space.write_measurements(state.as_slice(), values.as_mut_slice());
         values
     }
 
-    fn jacobian(&self, outputs: usize) -> DMatrix<f64> {
+    fn jacobian(&self, outputs: usize) -> DMatrix<T> {
         let mut slopes = DMatrix::zeros(outputs, self.mean.len());
         if let Some(write) = self.space.jacobian() {
             write(self.mean.as_slice(), slopes.as_mut_slice());
             return slopes;
         }
         // The slope by a state that is known exactly has no effect.
-        for i in (0..self.mean.len()).filter(|&i| self.covariance[(i, i)] > 0.0) {
-            let step = DIFFERENCE * (self.mean[i].abs() + self.covariance[(i, i)].sqrt());
+        for i in (0..self.mean.len()).filter(|&i| self.covariance[(i, i)].value() > 0.0) {
+            let step =
+                DIFFERENCE * (self.mean[i].value().abs() + self.covariance[(i, i)].value().sqrt());
             let (mut above, mut below) = (self.mean.clone(), self.mean.clone());
             above[i] += step;
             below[i] -= step;
             let rise = self.measure(&above, outputs) - self.measure(&below, outputs);
-            slopes.set_column(i, &(rise / (above[i] - below[i])));
+            slopes.set_column(i, &(rise / T::from(above[i].value() - below[i].value())));
         }
         slopes
     }
 
     /// Takes in one date's measurements, and returns their log density. Their noises are
     /// independent, so they can come one at a time, and nothing is inverted.
-    fn update(&mut self, cells: &[Cell], noise: &[f64]) -> Result<f64> {
+    fn update(&mut self, cells: &[Cell], noise: &[T]) -> Result<T> {
         let (values, slopes) = (self.measure(&self.mean, noise.len()), self.jacobian(noise.len()));
-        let (mut shift, mut density) = (DVector::zeros(self.mean.len()), 0.0);
+        let (mut shift, mut density) = (DVector::zeros(self.mean.len()), T::zero());
         for &Cell { output, value } in cells {
             let (slope, own) = (slopes.row(output).transpose(), noise[output].powi(2));
             let spread = &self.covariance * &slope;
             let (surprise, variance) =
-                (value - values[output] - slope.dot(&shift), slope.dot(&spread) + own);
+                (-values[output] + value - slope.dot(&shift), slope.dot(&spread) + own);
             let gain = &spread / variance;
-            shift.axpy(surprise, &gain, 1.0);
+            shift.axpy(surprise, &gain, T::one());
             // Joseph's form, whose second step is zero but for the rounding of the first.
-            self.covariance.ger(-1.0, &gain, &spread, 1.0);
+            self.covariance.ger(-T::one(), &gain, &spread, T::one());
             let excess = &self.covariance * &slope - &gain * own;
-            self.covariance.ger(-1.0, &excess, &gain, 1.0);
-            density -= 0.5 * (LN_2PI + variance.ln() + surprise * surprise / variance);
+            self.covariance.ger(-T::one(), &excess, &gain, T::one());
+            density -= (variance.ln() + LN_2PI + surprise * surprise / variance) * 0.5;
         }
-        if !(density + shift.sum()).is_finite() {
+        if !(density + shift.sum()).value().is_finite() {
             return Err(Error::inadmissible(
                 "a measurement or a covariance is not finite at a predicted state",
             ));
         }
-        self.covariance = (&self.covariance + self.covariance.transpose()) * 0.5;
+        self.covariance = (&self.covariance + self.covariance.transpose()) * T::from(0.5);
         self.mean += shift;
         if self.space.is_non_negative() {
-            self.mean.apply(|state| *state = state.max(0.0));
+            self.mean
+                .iter_mut()
+                .filter(|state| state.value() < 0.0)
+                .for_each(|state| *state = T::zero());
         }
         Ok(density)
     }

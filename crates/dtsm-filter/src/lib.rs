@@ -7,7 +7,7 @@
 //! | The same, one new date at a time | [`LiveFilter`] |
 //! | Many likelihoods and gradients on one panel | [`PanelLikelihood`] |
 //! | The states of one nonlinear model | [`UnscentedRun`], or [`ExtendedRun`] |
-//! | Many quasi-likelihoods on the same measurements | [`UnscentedLikelihood`] |
+//! | Many quasi-likelihoods and gradients on the same measurements | [`UnscentedLikelihood`], or [`ExtendedLikelihood`] |
 //! | Random futures of a nonlinear model's states | [`StateSampler`] |
 
 mod belief;
@@ -37,7 +37,7 @@ pub use dtsm_core::{
 };
 pub use dtsm_numerics::normal::Scatter;
 pub use entries::entries;
-pub use extended::ExtendedRun;
+pub use extended::{ExtendedLikelihood, ExtendedRun};
 pub use kalman::{FilterMethod, KalmanFilter};
 pub use likelihood::{PanelLikelihood, Score};
 pub use live::{LiveFilter, LiveUpdate, News, Observable, Reading};

@@ -1,7 +1,9 @@
 //! Measurements as the nonlinear filters take them.
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Measurements, NonlinearStateSpace, Panel, Result, TimeSteps, check, limits};
+use dtsm_core::{
+    Measurements, NonlinearStateSpace, Panel, Result, Scalar, TimeSteps, check, limits,
+};
 
 use crate::path::StatePath;
 
@@ -45,11 +47,11 @@ impl Series {
     }
 
     /// A standard deviation for each output, from one for each kind or each output.
-    pub(crate) fn noise_of_each(&self, noise: &[f64]) -> Result<Vec<f64>> {
+    pub(crate) fn noise_of_each<T: Scalar>(&self, noise: &[T]) -> Result<Vec<T>> {
         if noise.len() != self.outputs {
             check::count("standard deviations of noise", noise.len(), self.kinds)?;
         }
-        noise.iter().try_for_each(|&noise| check::positive("the noise", noise))?;
+        noise.iter().try_for_each(|&noise| check::positive("the noise", noise.value()))?;
         let sharing = self.outputs / noise.len();
         Ok((0..self.outputs).map(|output| noise[output / sharing]).collect())
     }

@@ -5,7 +5,7 @@ mod orthant;
 mod sampler;
 mod smoother;
 
-use dtsm_core::{Measurements, NonlinearStateSpace, Panel, Result, TimeSteps, check};
+use dtsm_core::{Measurements, NonlinearStateSpace, Panel, Result, Scalar, TimeSteps, check};
 
 use crate::path::StatePath;
 use crate::series::Series;
@@ -31,11 +31,15 @@ impl UnscentedLikelihood {
         self.0.periods.iter().flatten().map(Vec::len).sum()
     }
 
-    /// Each date's normal log density, given the dates before it.
+    /// Each date's normal log density, given the dates before it, with any derivatives.
     ///
     /// # Errors
     /// As for [`UnscentedRun::new`].
-    pub fn contributions(&self, space: &NonlinearStateSpace, noise: &[f64]) -> Result<Vec<f64>> {
+    pub fn contributions<T: Scalar>(
+        &self,
+        space: &NonlinearStateSpace<T>,
+        noise: &[T],
+    ) -> Result<Vec<T>> {
         let mut parts = Vec::with_capacity(self.0.periods.len());
         Filter::run(space, &self.0, noise, |density, _| parts.push(density))?;
         Ok(parts)

@@ -2,6 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+pub use crate::dual::Dual;
 use crate::error::{Error, Result, check_count};
 use crate::scalar::{FirstOrder, Scalar, SecondOrder};
 

@@ -3,6 +3,7 @@
 //! The kernels that work in place take their sizes on trust, and may panic if those disagree.
 
 pub mod derivative;
+mod dual;
 mod error;
 pub mod linear;
 pub mod maximize;

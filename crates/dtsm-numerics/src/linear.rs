@@ -15,4 +15,4 @@ pub use flow::linear_flow;
 pub use lyapunov::Lyapunov;
 pub use root::covariance_root;
 pub use span::Span;
-pub use triangle::{absorb, factorize};
+pub use triangle::{absorb, factorize, inner_product};

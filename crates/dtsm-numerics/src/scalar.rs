@@ -57,21 +57,21 @@ pub trait Scalar:
     }
 
     /// The natural logarithm.
-    #[inline]
+    #[inline(always)]
     fn ln(self) -> Self {
         let x = self.value();
         self.chain(x.ln(), 1.0 / x, -1.0 / (x * x))
     }
 
     /// The square root.
-    #[inline]
+    #[inline(always)]
     fn sqrt(self) -> Self {
         let (x, root) = (self.value(), self.value().sqrt());
         self.chain(root, 0.5 / root, -0.25 / (root * x))
     }
 
     /// xⁿ.
-    #[inline]
+    #[inline(always)]
     fn powi(self, power: i32) -> Self {
         let (x, n) = (self.value(), f64::from(power));
         match power {
@@ -105,7 +105,7 @@ pub trait Scalar:
     }
 
     /// 1/x.
-    #[inline]
+    #[inline(always)]
     fn recip(self) -> Self {
         let inverse = self.value().recip();
         self.chain(inverse, -inverse * inverse, 2.0 * inverse * inverse * inverse)

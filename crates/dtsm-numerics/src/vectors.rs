@@ -118,3 +118,14 @@ macro_rules! __vectorized {
 }
 #[doc(inline)]
 pub use __vectorized as vectorized;
+
+/// Runs plain loops with 256-bit vectors, where the processor has them. Only what is inlined gains,
+/// so mark the closure and whatever it calls `#[inline(always)]`.
+#[inline(always)]
+pub fn widened<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(vectors) = pulp::x86::V3::try_new() {
+        return vectors.vectorize(work);
+    }
+    work()
+}

@@ -17,6 +17,7 @@ mod first_state;
 mod history;
 mod simulate;
 mod square_root;
+mod square_root_moments;
 mod transition;
 
 pub use dtsm_core::{
@@ -26,5 +27,6 @@ pub use dtsm_core::{
 pub use exact::{ExactStep, Moments};
 pub use history::Simulation;
 pub use simulate::Shocks;
-pub use square_root::{SquareRootProcess, SquareRootStep};
+pub use square_root::SquareRootProcess;
+pub use square_root_moments::{SquareRootMoments, SquareRootStep};
 pub use transition::Transition;

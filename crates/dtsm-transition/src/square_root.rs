@@ -3,24 +3,14 @@ use dtsm_core::{Error, Gaussian, Result, Sde, check, limits};
 use rand::RngExt;
 use rand_distr::{Gamma, Poisson};
 
+use crate::square_root_moments::{SquareRootMoments, SquareRootStep, substeps};
 use crate::{Shocks, Transition};
-
-const MOST_SUBSTEPS: f64 = 2e4;
 
 /// The square-root process dxᵢ = (b − Βx)ᵢ dt + σᵢ√xᵢ dWᵢ, which stays non-negative.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SquareRootProcess {
     /// The drift, with the volatilities σ.
     linear: Sde,
-}
-
-/// The exact first two moments of a [`SquareRootProcess`] after a step. Both are affine in the
-/// state before it.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SquareRootStep {
-    mean: Transition,
-    /// The covariance from a state of zero, and then its slope in each state.
-    covariances: Vec<DMatrix<f64>>,
 }
 
 impl SquareRootProcess {
@@ -67,60 +57,15 @@ impl SquareRootProcess {
         self.linear.states()
     }
 
-    /// The steps into which `years` must be cut for each to be short beside the mean reversion.
-    fn substeps(&self, years: f64, least: f64) -> Result<usize> {
-        check::years("a time step", years)?;
-        let count =
-            (2.0 * self.linear.mean_reversion().abs().column_sum().max() * years).max(least).ceil();
-        if count > MOST_SUBSTEPS {
-            return Err(Error::inadmissible("the mean reversion is too fast for so long a step"));
-        }
-        Ok(count as usize)
-    }
-
     /// The exact conditional mean and covariance after some years.
     ///
     /// # Errors
     /// If `years` is negative or not finite, or the moments overflow.
     pub fn step(&self, years: f64) -> Result<SquareRootStep> {
-        let (states, count) = (self.states(), self.substeps(years, 1.0)?);
-        let (reversion, variances) = (
-            self.linear.mean_reversion(),
-            self.linear.volatility().diagonal().map(|size| size * size),
-        );
-        // The moments follow m′ = b − Βm and V′ = diag(σ²m) − ΒV − VΒ′, by Taylor series.
-        let follow = |source: usize| {
-            let mut mean = DVector::from_fn(states, |i, _| f64::from(i + 1 == source));
-            let mut covariance = DMatrix::zeros(states, states);
-            for _ in 0..count {
-                let (mut mean_term, mut term) = (mean.clone(), covariance.clone());
-                for order in 1..=20 {
-                    let (weight, pulled) = (years / (count * order) as f64, reversion * &term);
-                    term = pulled.map_with_location(|i, j, own| {
-                        weight
-                            * (f64::from(i == j) * variances[i] * mean_term[i]
-                                - own
-                                - pulled[(j, i)])
-                    });
-                    mean_term = (self.linear.drift_intercept()
-                        * f64::from(order == 1 && source == 0)
-                        - reversion * mean_term)
-                        * weight;
-                    mean += &mean_term;
-                    covariance += &term;
-                    if order > 3
-                        && term.amax() <= 1e-17 * covariance.amax()
-                        && mean_term.amax() <= 1e-17 * mean.amax()
-                    {
-                        break;
-                    }
-                }
-            }
-            covariance
-        };
-        let covariances: Vec<_> = (0..=states).map(follow).collect();
-        check::no_overflow("the covariance", covariances.iter().flatten())?;
-        Ok(SquareRootStep { mean: Transition::exact(&self.linear, years)?, covariances })
+        let (drift, reversion) = (self.linear.drift_intercept(), self.linear.mean_reversion());
+        let volatilities = self.linear.volatility().diagonal();
+        SquareRootMoments::new(drift.clone(), reversion.clone(), volatilities.as_slice())?
+            .step(years)
     }
 
     /// The stationary mean and covariance.
@@ -156,7 +101,7 @@ impl SquareRootProcess {
     ) -> Result<DMatrix<f64>> {
         check::count("factors in the start", start.len(), self.states())?;
         check::finite("the square root of a starting factor", &start.map(f64::sqrt))?;
-        let count = self.substeps(years, (252.0 * years - 1e-9).max(1.0))?;
+        let count = substeps(self.linear.mean_reversion(), years, (252.0 * years - 1e-9).max(1.0))?;
         check::at_most("steps", steps, limits::STEPS).and(check::at_most(
             "daily steps",
             steps.saturating_mul(count),
@@ -194,28 +139,4 @@ fn draw(jumps: f64, shape: f64, shocks: &mut Shocks) -> Option<f64> {
     (jumps + shape < 1e15).then_some(())?;
     let shape = shape + Poisson::new(jumps).map_or(0.0, |count| shocks.0.sample(count));
     Some(Gamma::new(shape, 1.0).map_or(0.0, |gamma| shocks.0.sample(gamma)))
-}
-
-impl SquareRootStep {
-    /// d in the conditional mean d + Fx.
-    pub fn intercept(&self) -> &DVector<f64> {
-        self.mean.intercept()
-    }
-
-    /// F.
-    pub fn matrix(&self) -> &DMatrix<f64> {
-        self.mean.matrix()
-    }
-
-    /// Writes the conditional covariance, column by column. A negative factor, as a filter may
-    /// estimate, counts as zero.
-    pub fn write_covariance(&self, state: &[f64], covariance: &mut [f64]) {
-        covariance.fill(0.0);
-        for (part, weight) in self.covariances.iter().zip([1.0].iter().chain(state)) {
-            covariance
-                .iter_mut()
-                .zip(part.as_slice())
-                .for_each(|(sum, entry)| *sum += weight.max(0.0) * entry);
-        }
-    }
 }

@@ -8,11 +8,15 @@
 //! Yields pin a state down far more tightly than its prediction does, and a measurement can bend
 //! by many times the noise across the prediction's width. So a first, linear update finds where
 //! the state is, and the sigma points that count are drawn there.
+//!
+//! It is written for any scalar, and in plain loops that are inlined, so that derivatives run in
+//! the processor's vectors.
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Gaussian, NonlinearStateSpace, Result};
-use dtsm_numerics::linear::{absorb, factorize};
+use dtsm_core::{Error, Gaussian, NonlinearStateSpace, Result, Scalar};
+use dtsm_numerics::linear::{absorb, factorize, inner_product};
 use dtsm_numerics::normal::LN_2PI;
+use dtsm_numerics::vectors::widened;
 
 use super::orthant::Orthant;
 use crate::series::{Cell, Series};
@@ -26,60 +30,55 @@ const FIRST_PASSES: usize = 5;
 const CERTAIN_SIGN: f64 = 8.0;
 
 /// The mean of max(x, 0) for a normal x. Unlike max(mean, 0), it leaves the likelihood smooth.
-pub(super) fn positive_part(mean: f64, deviation: f64) -> f64 {
-    if mean.abs() >= CERTAIN_SIGN * deviation {
-        return mean.max(0.0);
+pub(super) fn positive_part<T: Scalar>(mean: T, deviation: T) -> T {
+    if mean.value().abs() >= CERTAIN_SIGN * deviation.value() {
+        return if mean.value() > 0.0 { mean } else { T::zero() };
     }
     let score = mean / deviation;
-    mean * dtsm_stats::normal_cdf(score) + deviation * (-0.5 * (score * score + LN_2PI)).exp()
+    mean * score.normal_cdf() + deviation * score.normal_pdf()
 }
 
-pub(super) struct Filter<'a> {
-    space: &'a NonlinearStateSpace,
-    mean: DVector<f64>,
+pub(super) struct Filter<'a, T> {
+    space: &'a NonlinearStateSpace<T>,
+    /// The reciprocal of each measurement's noise, and its logarithm.
+    weights: Vec<T>,
+    log_weights: Vec<T>,
+    mean: DVector<T>,
     /// S, where the covariance is SS′.
-    root: DMatrix<f64>,
+    root: DMatrix<T>,
     /// The mean and the root around which sigma points are drawn.
-    centre: DVector<f64>,
-    spread: DMatrix<f64>,
+    centre: DVector<T>,
+    spread: DMatrix<T>,
     /// The measurements at the centre, and at each pair of sigma points.
-    images: DMatrix<f64>,
-    regression: DMatrix<f64>,
-    square: DMatrix<f64>,
-    point: DVector<f64>,
-    rows: Vec<f64>,
-    orthant: Orthant,
+    images: DMatrix<T>,
+    regression: DMatrix<T>,
+    square: DMatrix<T>,
+    point: DVector<T>,
+    rows: Vec<T>,
+    orthant: Orthant<T>,
 }
 
-impl<'a> Filter<'a> {
+impl Filter<'_, f64> {
+    pub(super) fn state(&self) -> Result<Gaussian> {
+        Gaussian::new(self.mean.clone(), &self.root * self.root.transpose())
+    }
+}
+
+impl<'a, T: Scalar> Filter<'a, T> {
     /// Runs through the series, and reports each date's log density with the filter after it.
     pub(super) fn run(
-        space: &'a NonlinearStateSpace,
+        space: &'a NonlinearStateSpace<T>,
         series: &Series,
-        noise: &[f64],
-        mut report: impl FnMut(f64, &Self),
+        noise: &[T],
+        mut report: impl FnMut(T, &Self),
     ) -> Result<()> {
-        let noise = &series.noise_of_each(noise)?;
-        let (n, mut root) = (space.start().mean().len(), space.start().covariance().clone());
-        factorize(&mut root);
-        let mut filter = Self {
-            space,
-            mean: space.start().mean().clone(),
-            root: root.transpose(),
-            centre: DVector::zeros(n),
-            spread: DMatrix::zeros(n, n),
-            images: DMatrix::zeros(series.outputs, 2 * n + 1),
-            regression: DMatrix::zeros(2 * n + 2, 2 * n + 2),
-            square: DMatrix::zeros(n, n),
-            point: DVector::zeros(n),
-            rows: vec![0.0; (2 * n + 2) * series.outputs.max(n)],
-            orthant: Orthant::new(n),
-        };
+        let mut filter = Self::new(space, &series.noise_of_each(noise)?);
         for (number, period) in series.periods.iter().enumerate() {
             if let Some(cells) = period {
-                let density =
-                    filter.update(cells, noise, if number == 0 { FIRST_PASSES } else { 1 });
-                if !(density + filter.mean.sum()).is_finite() {
+                let density = filter.update(cells, if number == 0 { FIRST_PASSES } else { 1 });
+                if !(density.value() + filter.mean.iter().map(|own| own.value()).sum::<f64>())
+                    .is_finite()
+                {
                     return Err(Error::inadmissible(
                         "a measurement or a covariance is not finite at a sigma point",
                     ));
@@ -91,23 +90,44 @@ impl<'a> Filter<'a> {
         Ok(())
     }
 
-    pub(super) fn state(&self) -> Result<Gaussian> {
-        Gaussian::new(self.mean.clone(), &self.root * self.root.transpose())
+    fn new(space: &'a NonlinearStateSpace<T>, noise: &[T]) -> Self {
+        let (n, mut root) = (space.first_mean().len(), space.first_covariance().clone());
+        factorize(&mut root);
+        Self {
+            space,
+            weights: noise.iter().map(|noise| noise.recip()).collect(),
+            log_weights: noise.iter().map(|noise| -noise.ln()).collect(),
+            mean: space.first_mean().clone(),
+            root: root.transpose(),
+            centre: DVector::zeros(n),
+            spread: DMatrix::zeros(n, n),
+            images: DMatrix::zeros(noise.len(), 2 * n + 1),
+            regression: DMatrix::zeros(2 * n + 2, 2 * n + 2),
+            square: DMatrix::zeros(n, n),
+            point: DVector::zeros(n),
+            rows: vec![T::zero(); (2 * n + 2) * noise.len().max(n)],
+            orthant: Orthant::new(n),
+        }
     }
 
     /// Takes in one date's measurements, and returns their log density.
-    fn update(&mut self, cells: &[Cell], noise: &[f64], linear_passes: usize) -> f64 {
+    fn update(&mut self, cells: &[Cell], linear_passes: usize) -> T {
         self.centre.copy_from(&self.mean);
         self.spread.copy_from(&self.root);
         for pass in 0..=linear_passes {
             let curved = pass == linear_passes;
             let reach = (self.mean.len() as f64).sqrt() * if curved { 1.0 } else { TANGENT };
-            self.measure(reach);
-            self.linearize(cells, noise, reach, curved);
-            if pass > 0 {
-                self.restate_rows(cells.len());
-            }
-            self.regress(cells.len(), curved);
+            widened(
+                #[inline(always)]
+                || {
+                    self.measure(reach);
+                    self.linearize(cells, reach, curved);
+                    if pass > 0 {
+                        self.restate_rows(cells.len());
+                    }
+                    self.regress(cells.len(), curved);
+                },
+            );
             if self.space.is_non_negative() {
                 self.keep_non_negative();
             }
@@ -116,87 +136,97 @@ impl<'a> Filter<'a> {
         std::mem::swap(&mut self.root, &mut self.spread);
 
         let last = self.regression.ncols() - 1;
-        let product: f64 = (0..last).map(|j| self.regression[(j, j)]).product();
-        let alike = cells.chunk_by(|a, b| noise[a.output] == noise[b.output]);
-        let log_noise: f64 = alike.map(|run| run.len() as f64 * noise[run[0].output].ln()).sum();
-        -0.5 * (cells.len() as f64 * LN_2PI + self.regression[(last, last)].powi(2))
-            - product.ln()
-            - log_noise
+        let product = (0..last).fold(T::one(), |product, j| product * self.regression[(j, j)]);
+        let log_weight: T = cells.iter().map(|cell| self.log_weights[cell.output]).sum();
+        (self.regression[(last, last)].powi(2) + cells.len() as f64 * LN_2PI) * -0.5 - product.ln()
+            + log_weight
     }
 
     /// Evaluates the measurements at the sigma points.
+    #[inline(always)]
     fn measure(&mut self, reach: f64) {
         let (n, outputs) = (self.mean.len(), self.images.nrows());
         let (middle, pairs) = self.images.as_mut_slice().split_at_mut(outputs);
-        self.space.write_measurements(self.centre.as_slice(), middle);
+        let (centre, point) = (self.centre.as_slice(), self.point.as_mut_slice());
+        self.space.write_measurements(centre, middle);
         for (pair, axis) in
             pairs.chunks_exact_mut(2 * outputs).zip(self.spread.as_slice().chunks_exact(n))
         {
             for (image, side) in pair.chunks_exact_mut(outputs).zip([reach, -reach]) {
-                let coordinates =
-                    self.point.as_mut_slice().iter_mut().zip(self.centre.as_slice()).zip(axis);
-                coordinates.for_each(|((point, centre), along)| *point = centre + side * along);
-                self.space.write_measurements(self.point.as_slice(), image);
+                for i in 0..n {
+                    point[i] = centre[i] + axis[i] * side;
+                }
+                self.space.write_measurements(point, image);
             }
         }
     }
 
     /// Writes the regression's columns: E and the centre's share of it, if `curved`; A; and the
     /// surprise.
-    fn linearize(&mut self, cells: &[Cell], noise: &[f64], reach: f64, curved: bool) {
+    #[inline(always)]
+    fn linearize(&mut self, cells: &[Cell], reach: f64, curved: bool) {
         let (n, count, outputs) = (self.mean.len(), cells.len(), self.images.nrows());
-        let (images, bend) = (self.images.as_slice(), f64::from(curved));
         for (row, &Cell { output, value }) in cells.iter().enumerate() {
-            let rise = |index: usize| images[index * outputs + output] - images[output];
-            let (weight, mut shift) = (1.0 / noise[output], 0.0);
-            let scale = weight / (2.0 * reach);
+            let (images, weight) = (&self.images.as_slice()[output..], self.weights[output]);
+            let (scale, mut shift) = (weight * (0.5 / reach), T::zero());
             for j in 0..n {
-                let (above, below) = (rise(2 * j + 1), rise(2 * j + 2));
-                let even = bend * (above + below) * scale;
-                self.rows[j * count + row] = even;
+                let (above, below) = (images[(2 * j + 1) * outputs], images[(2 * j + 2) * outputs]);
                 self.rows[(n + 1 + j) * count + row] = (above - below) * scale;
-                shift += even / reach;
+                if curved {
+                    let even = ((above - images[0]) + (below - images[0])) * scale;
+                    self.rows[j * count + row] = even;
+                    shift += even;
+                }
             }
+            shift *= reach.recip();
             self.rows[n * count + row] = shift;
-            self.rows[(2 * n + 1) * count + row] = (value - images[output]) * weight - shift;
+            self.rows[(2 * n + 1) * count + row] = (-images[0] + value) * weight - shift;
         }
     }
 
     /// Restates slopes along the last update's axes u = Rz − c as slopes along the prediction's z.
+    #[inline(always)]
     fn restate_rows(&mut self, count: usize) {
         let (z, last) = (self.mean.len() + 1, self.regression.ncols() - 1);
         for j in (z..=last).rev() {
-            let (earlier, own) = self.rows[..(j + 1) * count].split_at_mut(j * count);
-            let own_share = if j == last { 1.0 } else { self.regression[(j, j)] };
-            own.iter_mut().for_each(|entry| *entry *= own_share);
-            for k in z..j {
-                let share = self.regression[(k, j)];
-                own.iter_mut()
-                    .zip(&earlier[k * count..])
-                    .for_each(|(entry, along)| *entry += share * along);
+            let shares = &self.regression.as_slice()[j * (last + 1)..];
+            for row in 0..count {
+                let own = self.rows[j * count + row];
+                let mut sum = if j == last { own } else { own * shares[j] };
+                for k in z..j {
+                    sum += shares[k] * self.rows[k * count + row];
+                }
+                self.rows[j * count + row] = sum;
             }
         }
     }
 
     /// Solves the regression, and moves the centre and the spread to the state that it gives.
+    #[inline(always)]
     fn regress(&mut self, count: usize, curved: bool) {
         let n = self.mean.len();
         let (z, last) = (n + 1, 2 * n + 1);
-        self.regression.fill_with_identity();
-        self.regression[(last, last)] = 0.0;
-        absorb(&mut self.regression, &mut self.rows, count, if curved { 0 } else { z });
+        let first = if curved { 0 } else { z };
+        for (j, column) in
+            self.regression.as_mut_slice().chunks_exact_mut(last + 1).enumerate().skip(first)
+        {
+            column[first..j].fill(T::zero());
+            column[j] = T::from(f64::from(j < last));
+        }
+        absorb(&mut self.regression, &mut self.rows, count, first);
 
         // The new root is S·R⁻¹ for the block of z, and the mean moves along it.
-        self.centre.copy_from(&self.mean);
+        self.centre.as_mut_slice().copy_from_slice(self.mean.as_slice());
         for j in 0..n {
-            let (column, (earlier, own)) = (
-                &self.regression.as_slice()[(z + j) * (last + 1) + z..],
-                self.spread.as_mut_slice().split_at_mut(j * n),
-            );
-            let (inverse, pull) = (1.0 / column[j], self.regression[(z + j, last)]);
+            let column = &self.regression.as_slice()[(z + j) * (last + 1) + z..];
+            let (earlier, own) = self.spread.as_mut_slice().split_at_mut(j * n);
+            let (inverse, pull) = (column[j].recip(), self.regression[(z + j, last)]);
             for i in 0..n {
-                let known: f64 = (0..j).map(|k| earlier[k * n + i] * column[k]).sum();
-                own[i] = (self.root[(i, j)] - known) * inverse;
+                let mut rest = self.root[(i, j)];
+                for k in 0..j {
+                    rest -= earlier[k * n + i] * column[k];
+                }
+                own[i] = rest * inverse;
                 self.centre[i] += own[i] * pull;
             }
         }
@@ -206,31 +236,43 @@ impl<'a> Filter<'a> {
     /// joins the residual, so that no estimate gains by a state that the model cannot reach.
     fn keep_non_negative(&mut self) {
         let Some(step) = self.orthant.project(&mut self.centre, &self.spread) else { return };
-        let (z, last) = (step.len() + 1, self.regression.ncols() - 1);
-        for (j, along) in step.iter().enumerate() {
+        let (step, z, last) = (step.as_slice(), step.len() + 1, self.regression.ncols() - 1);
+        for (j, &along) in step.iter().enumerate() {
             self.regression[(z + j, last)] += along;
         }
-        self.regression[(last, last)] = self.regression[(last, last)].hypot(step.norm());
+        let residual = &mut self.regression[(last, last)];
+        *residual = (residual.powi(2) + inner_product(step, step)).sqrt();
     }
 
     fn predict(&mut self) {
-        let (n, matrix) = (self.mean.len(), self.space.matrix());
-        self.point.copy_from(&self.mean);
-        if self.space.is_non_negative() {
-            for (i, state) in self.point.iter_mut().enumerate() {
-                *state = positive_part(*state, self.root.row(i).norm());
-            }
-        }
-        self.space.write_covariance(self.point.as_slice(), self.square.as_mut_slice());
-        factorize(&mut self.square);
-        for (i, column) in self.rows.chunks_exact_mut(n).take(n).enumerate() {
-            column.iter_mut().enumerate().for_each(|(j, entry)| {
-                *entry = (0..n).map(|k| matrix[(i, k)] * self.root[(k, j)]).sum()
-            });
-            self.point[i] = self.space.intercept()[i]
-                + (0..n).map(|k| matrix[(i, k)] * self.mean[k]).sum::<f64>();
-        }
-        absorb(&mut self.square, &mut self.rows, n, 0);
+        widened(
+            #[inline(always)]
+            || {
+                let (n, matrix) = (self.mean.len(), self.space.matrix());
+                self.point.as_mut_slice().copy_from_slice(self.mean.as_slice());
+                for i in 0..if self.space.is_non_negative() { n } else { 0 } {
+                    let mut variance = T::zero();
+                    for k in 0..n {
+                        variance += self.root[(i, k)].powi(2);
+                    }
+                    self.point[i] = positive_part(self.mean[i], variance.sqrt());
+                }
+                self.space.write_covariance(self.point.as_slice(), self.square.as_mut_slice());
+                factorize(&mut self.square);
+                self.rows[..n * n].fill(T::zero());
+                for (i, column) in self.rows.chunks_exact_mut(n).take(n).enumerate() {
+                    self.point[i] = self.space.intercept()[i];
+                    // Most models' steps are sparse.
+                    for k in (0..n).filter(|&k| matrix[(i, k)] != T::zero()) {
+                        self.point[i] += matrix[(i, k)] * self.mean[k];
+                        for j in 0..n {
+                            column[j] += matrix[(i, k)] * self.root[(k, j)];
+                        }
+                    }
+                }
+                absorb(&mut self.square, &mut self.rows, n, 0);
+            },
+        );
         self.square.transpose_to(&mut self.root);
         std::mem::swap(&mut self.mean, &mut self.point);
     }

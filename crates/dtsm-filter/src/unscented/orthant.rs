@@ -3,26 +3,28 @@
 //! For x = m + Su this is the shortest u with x ≥ 0, so u = S′λ, where λ ≥ 0 and is zero wherever
 //! x is not. Murty's (1974) rule finds which coordinates are held at zero.
 
+use dtsm_core::Scalar;
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_numerics::linear::factorize;
+use dtsm_numerics::vectors::widened;
 
 /// Rounding could make the rule cycle, so it stops after this many changes for each coordinate.
 const PATIENCE: usize = 20;
 
 /// The working space of a projection.
-pub(super) struct Orthant {
+pub(super) struct Orthant<T = f64> {
     is_held: Vec<bool>,
     /// The upper root of the covariance of the held coordinates.
-    root: DMatrix<f64>,
+    root: DMatrix<T>,
     /// λ.
-    pressure: DVector<f64>,
+    pressure: DVector<T>,
     /// u.
-    step: DVector<f64>,
+    step: DVector<T>,
     /// x.
-    point: DVector<f64>,
+    point: DVector<T>,
 }
 
-impl Orthant {
+impl<T: Scalar> Orthant<T> {
     pub(super) fn new(size: usize) -> Self {
         let zeros = || DVector::zeros(size);
         Self {
@@ -37,33 +39,45 @@ impl Orthant {
     /// Moves `mean` to that point, and returns u if it had to move.
     pub(super) fn project(
         &mut self,
-        mean: &mut DVector<f64>,
-        spread: &DMatrix<f64>,
-    ) -> Option<&DVector<f64>> {
-        self.is_held.iter_mut().zip(&*mean).for_each(|(held, &own)| *held = own < 0.0);
+        mean: &mut DVector<T>,
+        spread: &DMatrix<T>,
+    ) -> Option<&DVector<T>> {
+        self.is_held.iter_mut().zip(&*mean).for_each(|(held, &own)| *held = own.value() < 0.0);
         if !self.is_held.contains(&true) {
             return None;
         }
         for _ in 0..PATIENCE * mean.len() {
-            self.hold(mean, spread);
+            widened(
+                #[inline(always)]
+                || self.hold(mean, spread),
+            );
             let is_wrong = |&i: &usize| {
-                if self.is_held[i] { self.pressure[i] < 0.0 } else { self.point[i] < 0.0 }
+                if self.is_held[i] {
+                    self.pressure[i].value() < 0.0
+                } else {
+                    self.point[i].value() < 0.0
+                }
             };
             let Some(wrong) = (0..mean.len()).find(is_wrong) else { break };
             self.is_held[wrong] ^= true;
         }
         for (i, own) in mean.iter_mut().enumerate() {
-            *own = if self.is_held[i] || self.point[i] < 0.0 { 0.0 } else { self.point[i] };
+            *own = if self.is_held[i] || self.point[i].value() < 0.0 {
+                T::zero()
+            } else {
+                self.point[i]
+            };
         }
         Some(&self.step)
     }
 
     /// Finds the shortest step that brings the held coordinates to zero.
-    fn hold(&mut self, mean: &DVector<f64>, spread: &DMatrix<f64>) {
+    #[inline(always)]
+    fn hold(&mut self, mean: &DVector<T>, spread: &DMatrix<T>) {
         let Self { is_held, root, pressure, step, point } = self;
         let size = mean.len();
         let held = || (0..size).filter(|&i| is_held[i]);
-        root.fill(0.0);
+        root.fill(T::zero());
         for j in held() {
             for i in held().take_while(|&i| i <= j) {
                 root[(i, j)] = (0..size).map(|k| spread[(i, k)] * spread[(j, k)]).sum();
@@ -71,21 +85,21 @@ impl Orthant {
         }
         factorize(root);
 
-        pressure.fill(0.0);
-        let movable = || held().filter(|&i| root[(i, i)] > 0.0);
+        pressure.fill(T::zero());
+        let movable = || held().filter(|&i| root[(i, i)].value() > 0.0);
         for i in movable() {
-            let known: f64 = (0..i).map(|k| root[(k, i)] * pressure[k]).sum();
+            let known: T = (0..i).map(|k| root[(k, i)] * pressure[k]).sum();
             pressure[i] = (-mean[i] - known) / root[(i, i)];
         }
         for i in movable().rev() {
-            let known: f64 = (i + 1..size).map(|k| root[(i, k)] * pressure[k]).sum();
+            let known: T = (i + 1..size).map(|k| root[(i, k)] * pressure[k]).sum();
             pressure[i] = (pressure[i] - known) / root[(i, i)];
         }
         for k in 0..size {
             step[k] = held().map(|i| spread[(i, k)] * pressure[i]).sum();
         }
         for i in 0..size {
-            point[i] = mean[i] + (0..size).map(|k| spread[(i, k)] * step[k]).sum::<f64>();
+            point[i] = mean[i] + (0..size).map(|k| spread[(i, k)] * step[k]).sum::<T>();
         }
     }
 }

@@ -1,24 +1,50 @@
-//! Upper-triangular roots of covariances, computed in place.
+//! Upper-triangular roots of covariances, computed in place, for any scalar.
+//!
+//! These are inlined, so as to use whatever vector instructions their caller has.
 
 use nalgebra::DMatrix;
 
 use super::root::EXPLAINED;
-use crate::series::dot;
+use crate::derivative::order;
+use crate::scalar::Scalar;
+
+/// The sum of the products of two lists' entries.
+#[inline(always)]
+pub fn inner_product<T: Scalar>(left: &[T], right: &[T]) -> T {
+    let mut sum = T::zero();
+    if order::<T>() == 0 {
+        // Plain numbers would each wait for the last addition, so two sums take turns.
+        let (mut odd, mut pairs) = (T::zero(), left.chunks_exact(2).zip(right.chunks_exact(2)));
+        for (a, b) in &mut pairs {
+            (sum, odd) = (sum + a[0] * b[0], odd + a[1] * b[1]);
+        }
+        let last = left.len().min(right.len());
+        return sum + if last % 2 == 1 { odd + left[last - 1] * right[last - 1] } else { odd };
+    }
+    for (&a, &b) in left.iter().zip(right) {
+        sum += a * b;
+    }
+    sum
+}
 
 /// Folds `rows` (column by column, each `count` long) into an upper triangle by Householder
 /// reflections, so that the triangle's R′R gains their products. Columns before `first` are zero.
-pub fn absorb(triangle: &mut DMatrix<f64>, rows: &mut [f64], count: usize, first: usize) {
+#[inline(always)]
+pub fn absorb<T: Scalar>(triangle: &mut DMatrix<T>, rows: &mut [T], count: usize, first: usize) {
     for j in first..if count == 0 { 0 } else { triangle.ncols() } {
         let (own, later) = rows[j * count..triangle.ncols() * count].split_at_mut(count);
-        let (top, squares) = (triangle[(j, j)], dot(own, own));
-        if squares > 0.0 {
+        let (top, squares) = (triangle[(j, j)], inner_product(own, own));
+        // A column of zeros may still have derivatives.
+        if squares.value() > 0.0 || (order::<T>() > 0 && top.value() > 0.0) {
             let length = (top * top + squares).sqrt();
-            let (lead, scale) = (top + length, 1.0 / (length * (top + length)));
+            let (lead, scale) = (top + length, (length * (top + length)).recip());
             triangle[(j, j)] = length;
             for (k, column) in (j + 1..).zip(later.chunks_exact_mut(count)) {
-                let share = (lead * triangle[(j, k)] + dot(own, column)) * scale;
+                let share = (lead * triangle[(j, k)] + inner_product(own, column)) * scale;
                 triangle[(j, k)] = share * lead - triangle[(j, k)];
-                column.iter_mut().zip(&*own).for_each(|(entry, along)| *entry -= share * along);
+                for (entry, &along) in column.iter_mut().zip(&*own) {
+                    *entry -= share * along;
+                }
             }
         }
     }
@@ -26,17 +52,21 @@ pub fn absorb(triangle: &mut DMatrix<f64>, rows: &mut [f64], count: usize, first
 
 /// Replaces a covariance with its upper Cholesky factor, taking a direction without variance as
 /// having none.
-pub fn factorize(matrix: &mut DMatrix<f64>) {
+#[inline(always)]
+pub fn factorize<T: Scalar>(matrix: &mut DMatrix<T>) {
     for j in 0..matrix.ncols() {
-        let own = matrix[(j, j)];
+        let own = matrix[(j, j)].value();
         for i in 0..=j {
-            let rest =
-                matrix[(i, j)] - (0..i).map(|k| matrix[(k, i)] * matrix[(k, j)]).sum::<f64>();
-            matrix[(j, i)] = 0.0;
+            let mut known = T::zero();
+            for k in 0..i {
+                known += matrix[(k, i)] * matrix[(k, j)];
+            }
+            let rest = matrix[(i, j)] - known;
+            matrix[(j, i)] = T::zero();
             matrix[(i, j)] = match i == j {
-                true if rest > EXPLAINED * own || rest.is_nan() => rest.sqrt(),
-                false if matrix[(i, i)] > 0.0 => rest / matrix[(i, i)],
-                _ => 0.0,
+                true if rest.value() > EXPLAINED * own || rest.value().is_nan() => rest.sqrt(),
+                false if matrix[(i, i)].value() > 0.0 => rest / matrix[(i, i)],
+                _ => T::zero(),
             };
         }
     }

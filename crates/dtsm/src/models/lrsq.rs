@@ -1,14 +1,16 @@
 mod bonds;
 mod economy;
 mod forecasts;
+mod parts;
 
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{
-    Error, Measurements, NonlinearModel, NonlinearStateSpace, Parameter, Result, check,
+    Error, Measurements, NonlinearModel, NonlinearStateSpace, Parameter, Result, Scalar, check,
 };
 
 pub use economy::LrsqEconomy;
 pub use forecasts::VolatilityForecast;
+use parts::Parts;
 
 /// The linear-rational square-root model LRSQ(m, n) of Filipović, Larsson and Trolle (2017), as
 /// Hansen (2020, chapter 2) estimates it: on yields and their realized variances.
@@ -77,31 +79,32 @@ impl Lrsq {
             .chain(all.filter(|&(i, j)| i == j + 1 || i != j && !self.bidiagonal))
     }
 
+    fn parts<T: Scalar>(&self, values: &[T]) -> Result<Parts<T>> {
+        let (entries, factors) = (self.kappa_entries().count(), self.spanned + self.unspanned);
+        let count = entries + 3 * factors + usize::from(!self.non_negative);
+        check::count("parameter values", values.len(), count)?;
+        check::defined("a parameter", values)?;
+        let mut kappa = DMatrix::zeros(self.spanned, self.spanned);
+        self.kappa_entries().zip(values).for_each(|(place, &value)| kappa[place] = value);
+        let [drifts, volatilities, speeds] =
+            [0, 1, 2].map(|number| values[entries + number * factors..][..factors].to_vec());
+        Ok(Parts {
+            kappa,
+            drifts,
+            volatilities,
+            speeds,
+            alpha: values.get(entries + 3 * factors).copied(),
+        })
+    }
+
     /// The model at these values of its parameters.
     ///
     /// # Errors
     /// If there are too many or too few; inadmissible, naming the condition, if they break one.
     pub fn economy(&self, values: &[f64]) -> Result<LrsqEconomy> {
-        let (entries, factors) = (self.kappa_entries().count(), self.spanned + self.unspanned);
-        check::count(
-            "parameter values",
-            values.len(),
-            entries + 3 * factors + usize::from(!self.non_negative),
-        )?;
-        check::defined("a parameter", values)?;
-        let mut kappa = DMatrix::zeros(self.spanned, self.spanned);
-        self.kappa_entries().zip(values).for_each(|(place, &value)| kappa[place] = value);
-        let part = |number: usize| &values[entries + number * factors..][..factors];
-        let economy = LrsqEconomy::new(
-            kappa,
-            part(0),
-            part(1),
-            part(2),
-            values.get(entries + 3 * factors).copied(),
-        )?;
+        let economy = LrsqEconomy::new(self.parts(values)?)?;
         if let Some(cap) = self.sharpe_cap {
-            let ratio = economy
-                .maximal_sharpe_ratio(economy.real_world().stationary()?.mean().as_slice())?;
+            let ratio = capped_ratio(&economy)?;
             if ratio > cap || cap.is_nan() {
                 return Err(Error::inadmissible(format!(
                     "the maximal Sharpe ratio of {ratio:.3} is above the cap of {cap}"
@@ -110,6 +113,21 @@ impl Lrsq {
         }
         Ok(economy)
     }
+
+    fn space<T: Scalar>(
+        &self,
+        values: &[T],
+        maturities: &[f64],
+        period: f64,
+    ) -> Result<NonlinearStateSpace<T>> {
+        self.economy(&values.iter().map(|own| own.value()).collect::<Vec<_>>())?;
+        self.parts(values)?.state_space(maturities, period)
+    }
+}
+
+/// The maximal Sharpe ratio at the factors' mean.
+fn capped_ratio(economy: &LrsqEconomy) -> Result<f64> {
+    economy.maximal_sharpe_ratio(economy.real_world().stationary()?.mean().as_slice())
 }
 
 impl NonlinearModel for Lrsq {
@@ -149,18 +167,22 @@ impl NonlinearModel for Lrsq {
         maturities: &[f64],
         period: f64,
     ) -> Result<NonlinearStateSpace> {
-        let economy = self.economy(values)?;
-        let (step, bonds) = (economy.real_world().step(period)?, economy.bonds(maturities)?);
-        let (start, intercept, matrix) =
-            (economy.real_world().stationary()?, step.intercept().clone(), step.matrix().clone());
-        NonlinearStateSpace::new(
-            start,
-            intercept,
-            matrix,
-            move |state, out| step.write_covariance(state, out),
-            move |state, out| bonds.write(state, out),
-        )
-        .map(NonlinearStateSpace::non_negative)
+        self.space(values, maturities, period)
+    }
+
+    fn generic_state_space<T: Scalar>(
+        &self,
+        values: &[T],
+        maturities: &[f64],
+        period: f64,
+    ) -> Result<Option<NonlinearStateSpace<T>>> {
+        self.space(values, maturities, period).map(Some)
+    }
+
+    fn slack(&self, values: &[f64]) -> Result<Vec<f64>> {
+        let room =
+            |cap: f64| Ok(1.0 - capped_ratio(&LrsqEconomy::new(self.parts(values)?)?)? / cap);
+        self.sharpe_cap.into_iter().map(room).collect()
     }
 
     fn kinds(&self) -> usize {

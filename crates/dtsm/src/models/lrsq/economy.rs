@@ -2,10 +2,11 @@ use std::ops::RangeInclusive;
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, Result, check};
-use dtsm_numerics::linear::{Span, linear_flow};
+use dtsm_numerics::linear::Span;
 use dtsm_transition::SquareRootProcess;
 
 use super::bonds::Bonds;
+use super::parts::Parts;
 
 /// An [`Lrsq`](super::Lrsq) model at given parameters. A state is the m + n factors X.
 ///
@@ -13,63 +14,34 @@ use super::bonds::Bonds;
 /// drift b − κZ.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LrsqEconomy {
-    kappa: DMatrix<f64>,
-    /// b.
-    drift: DVector<f64>,
-    volatilities: Vec<f64>,
+    parts: Parts<f64>,
     /// δ.
     tilts: Vec<f64>,
-    alpha: f64,
     auxiliary: SquareRootProcess,
     real_world: SquareRootProcess,
 }
 
 impl LrsqEconomy {
-    pub(super) fn new(
-        kappa: DMatrix<f64>,
-        drifts: &[f64],
-        volatilities: &[f64],
-        speeds: &[f64],
-        alpha: Option<f64>,
-    ) -> Result<Self> {
-        let (spanned, factors) = (kappa.nrows(), drifts.len());
-        // β of equation (2.2.1): the unspanned factors repeat the top corner of κ.
-        let beta = DMatrix::from_fn(factors, factors, |i, j| match (i < spanned, j < spanned) {
-            (true, true) | (false, false) => kappa[(i % spanned, j % spanned)],
-            (true, false) if i >= factors - spanned => kappa[(i, j - spanned)],
-            _ => 0.0,
-        });
-        let process = |beta: DMatrix<f64>| {
-            SquareRootProcess::new(DVector::from_row_slice(drifts), beta, volatilities)
-        };
-        let real_world =
-            process(beta.map_with_location(|i, j, entry| if i == j { speeds[i] } else { entry }))?;
+    pub(super) fn new(parts: Parts<f64>) -> Result<Self> {
+        let Parts { drifts, volatilities, speeds, .. } = &parts;
+        let process =
+            |beta| SquareRootProcess::new(DVector::from_row_slice(drifts), beta, volatilities);
+        let (beta, real_world) = (parts.beta(), process(parts.real_world_beta())?);
         if volatilities.contains(&0.0) {
             return Err(Error::inadmissible("a volatility is zero, so its risk can have no price"));
         }
-        let tilts = (0..factors).map(|i| (beta[(i, i)] - speeds[i]) / volatilities[i]).collect();
-        let drift =
-            DVector::from_fn(spanned, |i, _| drifts[i] + drifts.get(spanned + i).unwrap_or(&0.0));
-        let mut economy = Self {
-            kappa,
-            drift,
-            volatilities: volatilities.to_vec(),
-            tilts,
-            alpha: 0.0,
-            auxiliary: process(beta)?,
-            real_world,
-        };
-        economy.alpha = alpha.unwrap_or(-economy.short_rate_bounds().start());
+        let tilts: Vec<f64> =
+            (0..drifts.len()).map(|i| (beta[(i, i)] - speeds[i]) / volatilities[i]).collect();
         check::defined(
             "a price of risk",
-            economy.tilts.iter().chain(&economy.drift).chain([&economy.alpha]),
+            tilts.iter().chain([&parts.alpha(), &drifts.iter().sum()]),
         )?;
-        Ok(economy)
+        Ok(Self { tilts, auxiliary: process(beta)?, real_world, parts })
     }
 
     /// α, the yield at an infinite maturity.
     pub fn alpha(&self) -> f64 {
-        self.alpha
+        self.parts.alpha()
     }
 
     /// δ, which takes the auxiliary measure to the real world.
@@ -89,9 +61,9 @@ impl LrsqEconomy {
 
     /// Whether yields reveal every spanned factor: condition (2.2.7) of Hansen (2020).
     pub fn spans_its_factors(&self) -> bool {
-        let size = self.kappa.nrows();
+        let size = self.parts.kappa.nrows();
         let powers = std::iter::successors(Some(DVector::repeat(size, 1.0)), |last| {
-            Some(self.kappa.tr_mul(last))
+            Some(self.parts.kappa.tr_mul(last))
         });
         Span::new(&DMatrix::from_columns(&powers.take(size).collect::<Vec<_>>()), 1e-10).rank()
             == size
@@ -99,26 +71,12 @@ impl LrsqEconomy {
 
     /// The least and the greatest short rate in any state.
     pub fn short_rate_bounds(&self) -> RangeInclusive<f64> {
-        let extremes = self.kappa.row_sum_tr().push(-self.drift.sum()).add_scalar(self.alpha);
+        let extremes = DVector::from_vec(self.parts.extremes().collect()).add_scalar(self.alpha());
         extremes.min()..=extremes.max()
     }
 
     pub(super) fn bonds(&self, maturities: &[f64]) -> Result<Bonds> {
-        let (levels, weights) = self.growth(maturities)?;
-        Ok(Bonds::new(self.alpha, &self.volatilities, maturities, &levels, &weights))
-    }
-
-    /// The expected change a year in ΣZ up to each maturity: its level, and its weights on Z.
-    fn growth(&self, maturities: &[f64]) -> Result<(DVector<f64>, DMatrix<f64>)> {
-        check::maturities(maturities)?;
-        let spanned = self.kappa.nrows();
-        // E[ΣZ] grows by h′(b − κZ), where h = ∫e^(−κ′s)1 ds.
-        let integrals =
-            linear_flow(&self.kappa.transpose(), &DVector::repeat(spanned, 1.0), maturities)?;
-        let averages = integrals.map_with_location(|row, _, integral| {
-            if maturities[row] > 0.0 { integral / maturities[row] } else { 1.0 }
-        });
-        Ok((&averages * &self.drift, -(averages * &self.kappa)))
+        self.parts.bonds(maturities)
     }
 
     fn check_state(&self, state: &[f64]) -> Result<()> {
@@ -174,7 +132,7 @@ impl LrsqEconomy {
         self.check_state(state)?;
         let density = 1.0 + state.iter().sum::<f64>();
         let prices = DVector::from_fn(state.len(), |i, _| {
-            state[i].sqrt() * (self.tilts[i] - self.volatilities[i] / density)
+            state[i].sqrt() * (self.tilts[i] - self.parts.volatilities[i] / density)
         });
         check::no_overflow("a price of risk", [&prices.norm()]).map(|()| prices)
     }
@@ -192,13 +150,13 @@ impl LrsqEconomy {
     /// # Errors
     /// As for [`yields`](Self::yields).
     pub fn sharpe_ratio(&self, state: &[f64], maturity: f64) -> Result<f64> {
-        let (prices, (levels, weights)) = (self.prices_of_risk(state)?, self.growth(&[maturity])?);
+        let (prices, bond) = (self.prices_of_risk(state)?, self.bonds(&[maturity])?);
+        let (level, weights) = (bond.first_growth()[0], &bond.first_growth()[1..]);
         let weight = |factor: usize| weights[factor % weights.len()];
-        let growth = (levels[0]
-            + state.iter().enumerate().map(|(i, x)| weight(i) * x).sum::<f64>())
+        let growth = (level + state.iter().enumerate().map(|(i, x)| weight(i) * x).sum::<f64>())
             / (1.0 + state.iter().sum::<f64>());
         let exposure = DVector::from_fn(state.len(), |i, _| {
-            self.volatilities[i] * state[i].sqrt() * (weight(i) - growth)
+            self.parts.volatilities[i] * state[i].sqrt() * (weight(i) - growth)
         });
         check::no_overflow("a bond's risk", [&exposure.norm()])?;
         Ok(exposure.try_normalize(0.0).map_or(0.0, |direction| direction.dot(&prices)))
