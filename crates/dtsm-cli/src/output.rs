@@ -81,7 +81,7 @@ pub(crate) fn with_progress<T>(unit: &str, job: impl FnOnce(ProgressCallback) ->
     let shown = bar.clone();
     let result = job(ProgressCallback::new(move |progress| {
         shown.set_length(progress.total as u64);
-        shown.inc(1);
+        shown.set_position(progress.done as u64);
         ControlFlow::Continue(())
     }));
     bar.finish_and_clear();

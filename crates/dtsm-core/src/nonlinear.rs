@@ -253,7 +253,7 @@ pub trait NonlinearModel: Send + Sync + 'static {
         false
     }
 
-    /// The values around which a search draws its starts. The default combines each parameter's
+    /// The values from which a search climbs, and around which it draws further starts. The default combines each parameter's
     /// own [starts](Parameter::starts).
     ///
     /// # Errors
@@ -261,5 +261,23 @@ pub trait NonlinearModel: Send + Sync + 'static {
     fn starts(&self, data: &Measurements) -> Result<Vec<Vec<f64>>> {
         let _ = data;
         Ok(Parameter::start_grid(&self.parameters()))
+    }
+
+    /// A smaller model that observes the same measurements. A search estimates it first, and climbs
+    /// on [from there](Self::starts_from_nested). The default has none.
+    fn nested(&self) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
+    /// Starts for this model, from the estimates of the [`nested`](Self::nested) one.
+    ///
+    /// # Errors
+    /// If those have the wrong size.
+    fn starts_from_nested(&self, values: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let _ = values;
+        Ok(Vec::new())
     }
 }

@@ -6,41 +6,41 @@ mod noise;
 mod objective;
 mod outlook;
 mod risk;
+mod search;
 mod update;
 
 use std::fmt;
 use std::sync::Arc;
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{
-    Error, Measurements, NonlinearModel, Parameter, ProgressCallback, Result, check, limits,
-};
+use dtsm_core::{Measurements, NonlinearModel, Parameter, ProgressCallback, Result, check, limits};
 use dtsm_filter::UnscentedLikelihood;
-use dtsm_transition::Shocks;
 
 use crate::faults::is_bad_point;
 use crate::noise_model::NoiseModel;
 use crate::outliers::Outlier;
 use crate::search::{
-    Coordinates, Noise, Objective, Options, Pace, Search, StandardErrors, check_identified,
-    distinct, judge_peaks, search_options,
+    Coordinates, Noise, Options, Pace, StandardErrors, check_identified, judge_peaks,
+    search_options,
 };
+use crate::summary::Summary;
 use crate::usable::Usable;
+use crate::warning::FitWarning;
 pub use fit::NonlinearFit;
 use noise::guess_noise;
 use objective::{Differentiable, Quasi};
+use search::{Climber, usable};
 
-/// The share of its first guess at which the yields' noise is held, which keeps them fitted.
-const HELD_NOISE: f64 = 0.2;
-/// One climb in this many is free from the first, in case the best peak fits the yields loosely.
-const FREE_EVERY: usize = 4;
-/// The standard deviation of a draw's logarithm: a factor of about two.
-const SPREAD: f64 = 0.6;
+/// The longest chain of nested models that is followed, in case one never ends.
+const DEEPEST: usize = 32;
+/// An estimate with less slack than this is held by its constraint.
+const ON_EDGE: f64 = 1e-2;
 
 /// The quasi-maximum-likelihood estimator of a [`NonlinearModel`].
 ///
-/// As in Hansen (2020), it draws many starts around the model's own, and climbs from the best of
-/// them. The result depends on the seed, and not on the number of threads.
+/// It climbs from the model's own starts, or from the fit of any [nested](NonlinearModel::nested)
+/// model. As in Hansen (2020), it also draws many starts, and climbs from the best of them. The
+/// result may depend on the seed, and not on the number of threads.
 ///
 /// Each kind of measurement has one noise, as in the thesis. [`NoiseModel::Each`] goes on from that
 /// fit to a noise for each maturity of each kind.
@@ -77,6 +77,7 @@ const SPREAD: f64 = 0.6;
 pub struct QuasiMaximumLikelihood {
     pub(crate) model: Arc<dyn NonlinearModel>,
     differentiable: Arc<Differentiable>,
+    nested: Option<Box<Self>>,
     options: Options,
     starts: Vec<Vec<f64>>,
     draws: usize,
@@ -86,22 +87,38 @@ pub struct QuasiMaximumLikelihood {
 }
 
 impl QuasiMaximumLikelihood {
-    /// The estimator with 1,000 draws, four climbs, and sandwich standard errors.
+    /// The estimator with 250 draws, four climbs, and sandwich standard errors.
     pub fn new(model: impl NonlinearModel) -> Self {
+        Self::nesting(model, DEEPEST)
+    }
+
+    fn nesting(model: impl NonlinearModel, depth: usize) -> Self {
+        let nested =
+            model.nested().filter(|_| depth > 0).map(|own| Box::new(Self::nesting(own, depth - 1)));
         let (options, starts, seed, progress) = Default::default();
         let model = Arc::new(model);
         let own = model.clone();
         let differentiable: Arc<Differentiable> = Arc::new(move |values, maturities, period| {
             own.generic_state_space(values, maturities, period)
         });
-        Self { model, differentiable, options, starts, draws: 1000, climbs: 4, seed, progress }
-            .standard_errors(StandardErrors::Sandwich)
+        Self {
+            model,
+            differentiable,
+            nested,
+            options,
+            starts,
+            draws: 250,
+            climbs: 4,
+            seed,
+            progress,
+        }
+        .standard_errors(StandardErrors::Sandwich)
     }
 
     search_options!();
 
-    /// Draws starts around these values of the model's parameters, in place of its own. Call it
-    /// again to add more.
+    /// Climbs from these values of the model's parameters, and draws starts around them, in place of
+    /// its own and a nested model's. Call it again to add more.
     #[must_use]
     pub fn start_at(mut self, values: &[f64]) -> Self {
         self.starts.push(values.to_vec());
@@ -114,7 +131,8 @@ impl QuasiMaximumLikelihood {
         Self { draws, ..self }
     }
 
-    /// Sets the most starts to climb from; the best are chosen. The thesis uses 50.
+    /// Sets the most of the draws to climb from, and of the other starts; the best are chosen. A model
+    /// that starts from a nested one takes half as many draws. The thesis uses 50.
     #[must_use]
     pub fn climbs(self, climbs: usize) -> Self {
         Self { climbs, ..self }
@@ -168,129 +186,126 @@ impl QuasiMaximumLikelihood {
     }
 
     fn fit_screened(&self, data: &Measurements, outliers: Vec<Outlier>) -> Result<NonlinearFit> {
-        let began = std::time::Instant::now();
         check::count("kinds of measurement", data.kinds().len(), self.model.kinds())?;
-        check::at_least("starts to climb from", self.climbs, 1).and(check::at_most(
-            "draws",
-            self.draws,
-            limits::REPLICATIONS,
-        ))?;
-        let (likelihood, own) = (UnscentedLikelihood::new(data)?, self.model.parameters());
-        let (guess, count) = (guess_noise(data)?, own.len());
-        let is_each = self.options.noise == Some(NoiseModel::Each);
-        let coordinates = Coordinates::new(
-            own,
-            &Noise::of_kinds(data.kinds().map(|kind| kind.0), &guess),
-            &if is_each { self.options.without("noise_") } else { self.options.clone() },
-        )?;
-        let dates = data.yields().dates().len();
-        check_identified(dates, likelihood.observed(), coordinates.len() / 2, coordinates.len())?;
-        let parameters = coordinates.parameters();
-        let objective = Quasi {
-            model: &*self.model,
-            parameters,
-            own: count,
-            yields: data.yields(),
-            likelihood: &likelihood,
-            scores: DMatrix::zeros(0, 0),
-            differentiable: &*self.differentiable,
-            barrier: 0.0,
-            pace: Pace::DIFFERENCES,
-        };
-
-        let starts = self.draw_starts(data, &parameters[..count], &guess)?;
-        let placed = |start: &Vec<f64>| {
-            objective.clone().value(&coordinates.values(&coordinates.locate(start)?))
-        };
-        let heights = ProgressCallback::default().run_jobs(&starts, placed)?;
-        let mut ranked =
-            usable(heights.into_iter().zip(&starts).map(|(height, start)| Ok((height?, start))))?;
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        ranked.truncate(self.climbs);
-        // There are peaks at which the yields are given up for a close fit of another kind, and
-        // they are easier to reach. So three climbs in four begin with the yields held close.
-        let close = self.holding_yields_close(&coordinates, count, guess[0])?;
-        let climb = |&(rank, (_, start)): &(usize, (f64, &Vec<f64>))| {
-            let (mut start, mut evaluations, mut summary) = (start.clone(), 0, None);
-            let first =
-                close.as_ref().filter(|_| guess.len() > 1 && rank % FREE_EVERY != FREE_EVERY - 1);
-            for coordinates in first.into_iter().chain([&coordinates]) {
-                let mut search = Search::new(coordinates.clone());
-                search.climb_from(&mut objective.clone(), std::slice::from_ref(&start))?;
-                let peak = summary.insert(search.summary(dates, 0)?);
-                evaluations += peak.evaluations;
-                (start, peak.evaluations) = (peak.values(), evaluations);
+        check::at_least("starts to climb from", self.climbs, 1)?;
+        check::at_most("draws", self.draws, limits::REPLICATIONS)?;
+        let mut summary = self.on(data, |climber| {
+            let (mut objective, coordinates) = (climber.objective.clone(), climber.coordinates);
+            let mut summary = self.search(data, climber, true)?;
+            let is_each = self.options.noise == Some(NoiseModel::Each);
+            if is_each {
+                return noise::fit_each(&objective, data, &summary, &self.options, |summary| {
+                    self.is_held(summary)
+                });
             }
-            summary.ok_or_else(|| Error::numerical("no climb was made"))
-        };
-        let ranked: Vec<_> = ranked.into_iter().enumerate().collect();
-        let mut peaks = usable(self.progress.run_jobs(&ranked, climb)?.into_iter())?;
-        peaks.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
-        let evaluations = starts.len() + peaks.iter().map(|peak| peak.evaluations).sum::<usize>();
-
-        let mut summary = peaks.swap_remove(0);
-        summary.peaks =
-            distinct(summary.peaks.remove(0), peaks.into_iter().flat_map(|own| own.peaks));
-        (summary.evaluations, summary.search_time) = (evaluations, began.elapsed());
-        if is_each {
-            summary = noise::fit_each(&objective, data, &summary, &self.options)?;
-        } else {
-            self.options.standard_errors.fill(
-                &mut summary.estimates,
-                &mut objective.clone(),
-                &coordinates,
-            )?;
-            judge_peaks(&mut summary, &mut objective.clone(), &coordinates)?;
+            if !self.is_held(&summary)? {
+                self.options.standard_errors.fill(
+                    &mut summary.estimates,
+                    &mut objective,
+                    coordinates,
+                )?;
+            }
+            judge_peaks(&mut summary, &mut objective, coordinates).map(|()| summary)
+        })?;
+        if self.is_held(&summary)? {
+            summary.warnings.push(FitWarning::OnConstraint {});
         }
         summary.name_outliers(|| outliers);
         NonlinearFit::new(self.model.clone(), data.clone(), summary)
     }
 
-    /// The coordinates with the yields' noise, which follows the model's `own` parameters, held
-    /// low; `None` if its range forbids that.
-    fn holding_yields_close(
-        &self,
-        coordinates: &Coordinates,
-        own: usize,
-        guess: f64,
-    ) -> Result<Option<Coordinates>> {
-        let (mut parameters, noise) = (coordinates.parameters().to_vec(), HELD_NOISE * guess);
-        if parameters[own].check(noise).is_err() {
-            return Ok(None);
-        }
-        parameters[own] = parameters[own].clone().within(noise, noise);
-        Coordinates::new(parameters, &Noise::of_kinds(std::iter::empty(), &[]), &Options::default())
-            .map(Some)
+    /// Whether the estimates lie on the edge of one of the model's constraints.
+    fn is_held(&self, summary: &Summary) -> Result<bool> {
+        let slack = self.model.slack(&summary.values()[..self.model.parameters().len()])?;
+        Ok(slack.iter().any(|&room| room < ON_EDGE))
     }
 
-    /// The centres themselves, and then the draws: each value is moved by a factor of about two.
-    fn draw_starts(
-        &self,
-        data: &Measurements,
-        parameters: &[Parameter],
-        noise: &[f64],
-    ) -> Result<Vec<Vec<f64>>> {
+    /// Sets up the objective, with one noise for each kind, for some work on it.
+    fn on<R>(&self, data: &Measurements, work: impl FnOnce(&Climber) -> Result<R>) -> Result<R> {
+        let (likelihood, own, noise) =
+            (UnscentedLikelihood::new(data)?, self.model.parameters(), guess_noise(data)?);
+        let (count, is_each) = (own.len(), self.options.noise == Some(NoiseModel::Each));
+        let coordinates = Coordinates::new(
+            own,
+            &Noise::of_kinds(data.kinds().map(|kind| kind.0), &noise),
+            &if is_each { self.options.without("noise_") } else { self.options.clone() },
+        )?;
+        let dates = data.yields().dates().len();
+        check_identified(dates, likelihood.observed(), coordinates.len() / 2, coordinates.len())?;
+        let objective = Quasi {
+            model: &*self.model,
+            differentiable: &*self.differentiable,
+            parameters: coordinates.parameters(),
+            own: count,
+            yields: data.yields(),
+            likelihood: &likelihood,
+            scores: DMatrix::zeros(0, 0),
+            barrier: 0.0,
+            pace: Pace::NONLINEAR,
+        };
+        work(&Climber { objective: &objective, coordinates: &coordinates, noise: &noise })
+    }
+
+    /// The highest peak. A model in the middle of a chain draws no starts of its own.
+    fn search(&self, data: &Measurements, climber: &Climber, is_last: bool) -> Result<Summary> {
+        let began = std::time::Instant::now();
         let centres =
             if self.starts.is_empty() { self.model.starts(data)? } else { self.starts.clone() };
         check::at_least("starts", centres.len(), 1)?;
-        centres.iter().try_for_each(|centre| {
-            check::count("starting values", centre.len(), parameters.len())
-        })?;
-        let mut shocks = Shocks::new(self.seed);
-        let start = |number: usize| {
-            let spread = f64::from(number >= centres.len()) * SPREAD;
-            let moved = |(parameter, &value): (&Parameter, &f64)| match parameter.is_logarithmic() {
-                true => value * (spread * shocks.normal()).exp(),
-                false => value * (1.0 + 0.5 * spread * shocks.normal()),
-            };
-            parameters
+        let own = climber.objective.own;
+        centres.iter().try_for_each(|centre| check::count("starting values", centre.len(), own))?;
+
+        let (mut given, mut evaluations) = (Vec::new(), 0);
+        if let Some(nested) = self.nested_fit(data)? {
+            let values = nested.values();
+            let (values, noise) = values.split_at(values.len() - climber.noise.len());
+            given = self
+                .model
+                .starts_from_nested(values)?
                 .iter()
-                .zip(&centres[number % centres.len()])
-                .map(moved)
-                .chain(noise.iter().copied())
-                .collect()
+                .map(|start| [start, noise].concat())
+                .collect();
+            evaluations = nested.evaluations;
+        }
+        let climbs = match (given.is_empty(), is_last) {
+            (true, _) => self.climbs,
+            (false, true) => self.climbs / 2,
+            (false, false) => 0,
         };
-        Ok((0..centres.len() + self.draws).map(start).collect())
+        if given.is_empty() {
+            given = centres.iter().map(|centre| [centre, climber.noise].concat()).collect();
+        }
+        let draws = if climbs == 0 { 0 } else { self.draws };
+        // The long climbs go first, so that no thread is left with one at the end.
+        let groups = [
+            climber.best_drawn(&centres, draws, self.seed, climbs),
+            climber.best_of(&given, self.climbs),
+        ];
+        let groups = groups.into_iter().filter(|group| !group.as_ref().is_ok_and(Vec::is_empty));
+        let starts: Vec<_> = usable(groups)
+            .map_err(|error| error.context("no start could be used"))?
+            .into_iter()
+            .flatten()
+            .collect();
+        let summary = climber.climb_all(&starts, &self.progress)?;
+        let evaluations = evaluations + draws + given.len() + summary.evaluations;
+        Ok(Summary { evaluations, search_time: began.elapsed(), ..summary })
+    }
+
+    /// The best peak of the nested model, unless starts were given or it has no admissible one.
+    fn nested_fit(&self, data: &Measurements) -> Result<Option<Summary>> {
+        let Some(nested) = self.nested.as_deref().filter(|_| self.starts.is_empty()) else {
+            return Ok(None);
+        };
+        let has =
+            |model: &Self, name: &str| model.parameters().iter().any(|own| own.name() == name);
+        let options = self.options.without_those(|name| has(self, name) && !has(nested, name));
+        let Self { model, differentiable, nested, .. } = nested.clone();
+        let nested = Self { model, differentiable, nested, options, ..self.clone() };
+        match nested.on(data, |climber| nested.search(data, climber, false)) {
+            Err(error) if is_bad_point(&error) => Ok(None),
+            summary => summary.map(Some),
+        }
     }
 }
 
@@ -308,20 +323,6 @@ impl dtsm_core::Estimator for QuasiMaximumLikelihood {
     fn modelled_yields(&self, history: &dtsm_core::Panel) -> Result<dtsm_core::Panel> {
         Ok(self.model.measurements(history)?.yields().clone())
     }
-}
-
-/// The results that are not bad points, of which there must be one.
-fn usable<T>(results: impl Iterator<Item = Result<T>>) -> Result<Vec<T>> {
-    let (mut kept, mut obstacle) = (Vec::new(), None);
-    for result in results {
-        match result {
-            Err(error) if is_bad_point(&error) => obstacle = obstacle.or(Some(error)),
-            other => kept.push(other?),
-        }
-    }
-    obstacle
-        .filter(|_| kept.is_empty())
-        .map_or(Ok(kept), |error: Error| Err(error.context("no start could be used")))
 }
 
 impl fmt::Debug for QuasiMaximumLikelihood {

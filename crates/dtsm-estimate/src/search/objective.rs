@@ -54,9 +54,20 @@ impl Pace {
     /// damped. A pass is dear, so it gives up sooner.
     pub(crate) const FILTER: Self =
         Self { damping: 0.05, cap: 20.0, hopeless: 10.0, ..Self::THOROUGH };
-    /// For a gradient by differences: far dearer than the value, and less exact.
-    pub(crate) const DIFFERENCES: Self =
-        Self { tolerance: 1e-4, most_steps: 400, tries_value_first: true, ..Self::THOROUGH };
+    /// For a nonlinear filter, whose gradient is far dearer than its value, and whose kinks leave
+    /// the last digits of a peak not worth finding.
+    pub(crate) const NONLINEAR: Self = Self {
+        tolerance: 1e-3,
+        most_steps: 400,
+        damping: 0.05,
+        tries_value_first: true,
+        ..Self::THOROUGH
+    };
+
+    /// The same for a climb that only prepares the start of another.
+    pub(crate) fn hasty(self) -> Self {
+        Self { tolerance: 0.1, most_steps: self.most_steps / 4, ..self }
+    }
 }
 
 /// An objective that remembers its value at the last gradient, which is where a climb was left.

@@ -41,9 +41,15 @@ impl Options {
 
     /// The options less the ranges of parameters whose names begin with `prefix`.
     pub(crate) fn without(&self, prefix: &str) -> Self {
-        let ranges =
-            self.ranges.iter().filter(|range| !range.0.starts_with(prefix)).cloned().collect();
-        Self { ranges, ..*self }
+        self.without_those(|name| name.starts_with(prefix))
+    }
+
+    /// The options less the ranges of the `absent` parameters.
+    pub(crate) fn without_those(&self, absent: impl Fn(&str) -> bool) -> Self {
+        Self {
+            ranges: self.ranges.iter().filter(|range| !absent(&range.0)).cloned().collect(),
+            ..*self
+        }
     }
 
     /// Some of the parameters with their ranges narrowed, ignoring the ranges of the others.

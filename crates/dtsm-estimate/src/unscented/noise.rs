@@ -4,7 +4,8 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, Measurements, Result, check};
 
 use super::objective::Quasi;
-use crate::search::{Coordinates, Noise, Options, Search, check_identified, judge_peaks};
+use super::search::climb;
+use crate::search::{Coordinates, Noise, Options, check_identified, judge_peaks};
 use crate::summary::Summary;
 
 /// Half the typical change from one date to the next, for each kind.
@@ -27,12 +28,13 @@ pub(super) fn guess_noise(data: &Measurements) -> Result<Vec<f64>> {
 }
 
 /// Climbs on from the `common` peak with a noise for each maturity of each kind, and gives the
-/// estimates their standard errors.
+/// estimates their standard errors unless a constraint holds them.
 pub(super) fn fit_each(
     objective: &Quasi,
     data: &Measurements,
     common: &Summary,
     options: &Options,
+    is_held: impl Fn(&Summary) -> Result<bool>,
 ) -> Result<Summary> {
     let (labels, own) = (Noise::labels(data.yields().maturities()), objective.own);
     let each = |of_kinds: &[f64]| -> Vec<f64> {
@@ -49,12 +51,13 @@ pub(super) fn fit_each(
     let (parameters, scores) = (coordinates.parameters(), DMatrix::zeros(0, 0));
     let mut objective = Quasi { parameters, scores, ..*objective };
     let values = common.values();
-    let mut search = Search::new(coordinates.clone());
-    search.climb_from(&mut objective, &[[&values[..own], &each(&values[own..])].concat()])?;
-    let mut summary = search.summary(common.observations, 0)?;
+    let start = [&values[..own], &each(&values[own..])].concat();
+    let mut summary = climb(&objective, &coordinates, &start)?;
     summary.evaluations += common.evaluations;
     summary.search_time += common.search_time;
-    options.standard_errors.fill(&mut summary.estimates, &mut objective, &coordinates)?;
+    if !is_held(&summary)? {
+        options.standard_errors.fill(&mut summary.estimates, &mut objective, &coordinates)?;
+    }
     judge_peaks(&mut summary, &mut objective, &coordinates)?;
     Ok(summary)
 }

@@ -192,6 +192,10 @@ pub enum FitWarning {
         /// Its mean in the simulated histories.
         simulated: f64,
     },
+    /// The estimates lie on the edge of a constraint of the model's own, such as a cap on Sharpe
+    /// ratios, and so have no standard errors.
+    #[non_exhaustive]
+    OnConstraint {},
 }
 
 impl FitWarning {

@@ -59,6 +59,9 @@ impl fmt::Display for FitWarning {
                 "another peak is only {gap:.2} lower in log-likelihood, and differs most in {}: the data hardly choose between them, which the standard errors do not show",
                 names.join(", ")
             ),
+            Self::OnConstraint { .. } => f.write_str(
+                "the estimates lie on the edge of the model's constraint, so the data ask for more than it allows; they have no standard errors there",
+            ),
             Self::Ridge { names, gap, .. } => {
                 write!(
                     f,

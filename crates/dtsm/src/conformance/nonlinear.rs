@@ -63,6 +63,28 @@ fn check_point(model: &impl NonlinearModel, values: &[f64]) -> Result<()> {
     };
     let other_dynamics = || "`state_space` gives other dynamics for other maturities".to_owned();
     require(alone.iter().all(same_step), other_dynamics)?;
+    let generic = model.generic_state_space(values, &MATURITIES, MONTH)?;
+    let differs = || "`generic_state_space` differs from `state_space`".to_owned();
+    if let Some(other) = &generic {
+        let (first, own) = (other.start(), space.start());
+        let same_start = agree(first.mean().as_slice(), own.mean().as_slice())
+            && agree(first.covariance().as_slice(), own.covariance().as_slice());
+        let (state, outputs) = (own.mean().as_slice(), kinds * width);
+        require(
+            same_step(other)
+                && same_start
+                && other.is_non_negative() == space.is_non_negative()
+                && agree(
+                    &measurements(other, state, outputs)?,
+                    &measurements(&space, state, outputs)?,
+                )
+                && agree(
+                    covariance(other, state)?.as_slice(),
+                    covariance(&space, state)?.as_slice(),
+                ),
+            differs,
+        )?;
+    }
 
     for point in sigma_points(&space)? {
         let state = point.as_slice();

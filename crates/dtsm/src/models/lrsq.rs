@@ -2,6 +2,7 @@ mod bonds;
 mod economy;
 mod forecasts;
 mod parts;
+mod starts;
 
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{
@@ -66,7 +67,7 @@ impl Lrsq {
     }
 
     /// Makes parameters inadmissible if the root mean square of the maximal Sharpe ratio, taken
-    /// at the factors' mean, is above a cap. The thesis uses 1.5.
+    /// at the factors' mean, is above a cap. A search can converge on it. The thesis uses 1.5.
     #[must_use]
     pub fn sharpe_cap(self, cap: f64) -> Self {
         Self { sharpe_cap: Some(cap), ..self }
@@ -95,6 +96,15 @@ impl Lrsq {
             speeds,
             alpha: values.get(entries + 3 * factors).copied(),
         })
+    }
+
+    /// The inverse of `parts`, with each value brought within its range.
+    fn values(&self, parts: &Parts<f64>) -> Vec<f64> {
+        let kappa = self.kappa_entries().map(|place| parts.kappa[place]);
+        let each =
+            [&parts.drifts, &parts.volatilities, &parts.speeds].into_iter().flatten().copied();
+        let values = kappa.chain(each).chain(parts.alpha).zip(self.parameters());
+        values.map(|(value, own)| value.clamp(own.lower(), own.upper())).collect()
     }
 
     /// The model at these values of its parameters.
@@ -201,12 +211,17 @@ impl NonlinearModel for Lrsq {
         // α is the yield at an infinite maturity.
         let longest: Vec<f64> =
             data.yields().curves().map(|curve| curve.yields()[curve.yields().len() - 1]).collect();
-        let mut starts = Parameter::start_grid(&self.parameters());
-        for alpha in
-            starts.iter_mut().filter_map(|start| start.last_mut()).filter(|_| !self.non_negative)
-        {
-            *alpha = longest.iter().sum::<f64>() / longest.len() as f64 + 0.01;
-        }
-        Ok(starts)
+        let alpha = longest.iter().sum::<f64>() / longest.len() as f64 + 0.01;
+        let start = |chain| self.values(&starts::filled(chain, self.spanned + self.unspanned));
+        Ok(starts::chains(self.spanned, alpha).map(start).collect())
+    }
+
+    fn nested(&self) -> Option<Self> {
+        Some(Self { unspanned: self.unspanned.checked_sub(1)?, ..*self })
+    }
+
+    fn starts_from_nested(&self, values: &[f64]) -> Result<Vec<Vec<f64>>> {
+        let Some(nested) = self.nested() else { return Ok(Vec::new()) };
+        Ok(starts::with_twins(&nested.parts(values)?).map(|parts| self.values(&parts)).collect())
     }
 }

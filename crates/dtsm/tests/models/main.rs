@@ -12,6 +12,7 @@ mod immunization;
 mod krippner;
 mod live;
 mod lrsq;
+mod lrsq_search;
 mod manual;
 mod nelson_siegel;
 mod noise;

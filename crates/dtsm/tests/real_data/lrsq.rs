@@ -8,7 +8,7 @@ use crate::{assert_near, date, gsw};
 
 #[test]
 #[ignore = "needs DTSM_DATA"]
-fn yields_fit_at_least_as_well_as_in_the_thesis_and_variances_nearly() {
+fn the_highest_known_peaks_are_reached_and_yields_fit_at_least_as_well_as_in_the_thesis() {
     let daily = gsw()
         .between(date("1987-08-01")..=date("2011-12-31"))
         .unwrap()
@@ -21,12 +21,19 @@ fn yields_fit_at_least_as_well_as_in_the_thesis_and_variances_nearly() {
         0.0586,
         5e-5,
     );
+    let known = [27539.72, 27658.73, 28264.33, 28794.16];
     for (unspanned, thesis) in
         [[6.91, 0.85], [6.61, 0.80], [6.71, 0.75], [7.71, 0.76]].into_iter().enumerate()
     {
         let estimator = QuasiMaximumLikelihood::new(Lrsq::new(3, unspanned).unwrap())
             .standard_errors(StandardErrors::None);
-        let fit = estimator.fit(&data).unwrap();
+        // Without draws no seed plays a part; with them, a search has these starts and more.
+        let fit = estimator.draws(0).fit(&data).unwrap();
+        let found = fit.summary().log_likelihood;
+        assert!(
+            fit.summary().converged && found > known[unspanned] - 1.0,
+            "n = {unspanned}: {found}"
+        );
         // The errors below are those of states at which the model can price.
         assert!(fit.run().filtered.means().min() >= 0.0);
         let [yields, variances] =
