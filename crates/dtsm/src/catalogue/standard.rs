@@ -37,6 +37,7 @@ fn models() -> Vec<ModelEntry> {
         Entry::new("ehjm4", "Changes from a level, a slope and two humps", |_| Ok(Hjm::EHJM4.changes())),
         Entry::new("vasicek", "The extended Vasicek model, filtered", |_| Ok(MaximumLikelihood::new(Vasicek::new()))),
         Entry::new("vasicek-affine", "Vasicek's own model", |_| Ok(MaximumLikelihood::new(Vasicek::new().affine(true)))),
+        Entry::new("vasicek-level", "The extended Vasicek model with a constant level", |_| Ok(MaximumLikelihood::new(Vasicek::new().level(true)))),
         Entry::new("slsc", "Stochastic level, slope and curvature, filtered", move |with| Ok(MaximumLikelihood::new(slsc(with)))).taking(&[CORRELATED]),
         Entry::new("slsc-affine", "SLSC with its deterministic states at rest", move |with| Ok(MaximumLikelihood::new(slsc(with).affine(true)))).taking(&[CORRELATED]),
         Entry::new("dns", "Dynamic Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Dns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]),

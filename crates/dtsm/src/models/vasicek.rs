@@ -15,6 +15,7 @@ use super::BCH_FLOOR;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Vasicek {
     affine: bool,
+    level: bool,
 }
 
 impl Vasicek {
@@ -26,7 +27,16 @@ impl Vasicek {
     /// Holds the deterministic states at their long-run levels, which gives Vasicek's own model.
     #[must_use]
     pub fn affine(self, affine: bool) -> Self {
-        Self { affine }
+        Self { affine, ..self }
+    }
+
+    /// Adds a constant level as the last state, which a hedge then matches too. This is the filter
+    /// on the whole [`AugmentedNelsonSiegel`] shape: Proposition 3 of Hansen (2020), chapter 1.
+    ///
+    /// The level is an unknown constant, so a simulation must be given its first state.
+    #[must_use]
+    pub fn level(self, level: bool) -> Self {
+        Self { level, ..self }
     }
 
     /// The estimator from slope-adjusted changes, which hedges all four ANS loadings. Its decay
@@ -56,7 +66,16 @@ impl GaussianModel for Vasicek {
         let space = StateSpace::new(ReducedAns.loadings(&[a], maturities)?, dynamics)?
             .at_maturities(maturities)?
             .with_deterministic(2, Start::Unknown)?;
-        if self.affine { space.frozen() } else { Ok(space) }
+        let space = if self.affine { space.frozen()? } else { space };
+        if !self.level {
+            return Ok(space);
+        }
+        // With a constant among them the states have no joint long run, so the slope's is given.
+        let start = Start::Given {
+            mean: dvector![(convexity + price_of_risk * volatility) / a],
+            covariance: dmatrix![convexity / 2.0],
+        };
+        with_constant_level(&space)?.at_maturities(maturities)?.with_start(start)
     }
 
     fn risk_neutral(&self, values: &[f64]) -> Result<Option<Sde>> {
@@ -66,6 +85,19 @@ impl GaussianModel for Vasicek {
     fn noise_floor(&self) -> NoiseFloor {
         BCH_FLOOR
     }
+}
+
+/// The space with one more deterministic state, which moves every yield alike and never changes.
+fn with_constant_level<T: Scalar>(space: &StateSpace<T>) -> Result<StateSpace<T>> {
+    let (dynamics, last, zero) = (space.dynamics(), space.states(), T::zero());
+    let dynamics = Sde::new(
+        dynamics.intercept().push(zero),
+        dynamics.feedback().clone().resize(last + 1, last + 1, zero),
+        dynamics.volatility().clone().insert_row(last, zero),
+    )?;
+    StateSpace::new(space.loadings().clone().insert_column(last, T::one()), dynamics)?
+        .with_intercept(space.intercept().clone())?
+        .with_deterministic(last + 1 - space.stochastic_states(), Start::Unknown)
 }
 
 struct Volatility;

@@ -22,6 +22,7 @@ fn the_arbitrage_free_nelson_siegel_models_pass() {
 fn the_models_of_a_volatility_pass() {
     for affine in [false, true] {
         assert_arbitrage_free(&Vasicek::new().affine(affine));
+        assert_arbitrage_free(&Vasicek::new().affine(affine).level(true));
         assert_arbitrage_free(&Slsc::new().affine(affine));
         assert_arbitrage_free(&Slsc::new().affine(affine).correlated(true));
     }

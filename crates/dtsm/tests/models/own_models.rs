@@ -138,6 +138,7 @@ fn the_catalogue_conforms() {
     check_conformance(Slsc::new().correlated(true)).unwrap();
     check_conformance(Slsc::new().affine(true)).unwrap();
     check_conformance(Vasicek::new()).unwrap();
+    check_conformance(Vasicek::new().level(true)).unwrap();
     check_conformance(Dnss::new().correlated(true)).unwrap();
     check_conformance(Afgns::new().correlated(true)).unwrap();
     check_conformance(FromVolatility::new(Hjm::HJM2).unwrap()).unwrap();

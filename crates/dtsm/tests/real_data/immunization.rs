@@ -70,7 +70,8 @@ fn likelihoods_reach_the_reference() {
         assert_reaches(name, fit.unwrap().summary(), likelihood, decay);
     }
     for (name, fit, likelihood, decay) in [
-        ("vasicek", Vasicek::new().fit(&weekly), 64933.08, 0.079),
+        ("vasicek", Vasicek::new().fit(&weekly), 64999.45, 0.058),
+        ("vasicek-level", Vasicek::new().level(true).fit(&weekly), 66786.29, 0.133),
         ("vasicek-affine", Vasicek::new().affine(true).fit(&weekly), 63660.81, 0.017),
         ("slsc", Slsc::new().fit(&weekly), 86533.39, 0.655),
         ("slsc-affine", Slsc::new().affine(true).fit(&weekly), 86427.23, 0.673),
@@ -111,6 +112,9 @@ fn slsc_has_the_reference_estimates_and_finds_the_peak_of_a_hard_window() {
 }
 
 /// Checks the unhedged RMSE and each strategy's, in basis points, to within `share` and 0.1.
+///
+/// The filtered Vasicek models have a peak for each maturity that they might track, so their
+/// reference climbs from all eight in every window.
 fn assert_study(backtest: Backtest, unhedged: f64, expected: [f64; 14], share: f64) {
     let report = backtest.run(&h15()).unwrap();
     assert_eq!(report.dates.len(), 395);
@@ -119,8 +123,6 @@ fn assert_study(backtest: Backtest, unhedged: f64, expected: [f64; 14], share: f
         assert!(strategy.failed_windows.is_empty(), "{:?}", strategy.failed_windows);
         let share = match &strategy.name[..] {
             "duration" | "key-rate" => 0.0,
-            // The reference sits on other peaks of these, so its figures are only a guide.
-            "vasicek" | "vasicek-affine" => continue,
             _ => share,
         };
         assert_near(
@@ -136,7 +138,7 @@ fn assert_study(backtest: Backtest, unhedged: f64, expected: [f64; 14], share: f
 #[ignore = "needs DTSM_DATA"]
 fn hedges_with_hindsight() {
     let expected = [
-        60.56, 0.32, 53.67, 54.98, 32.00, 14.61, 59.25, 15.56, 74.21, 58.21, 49.40, 0.43, 0.41,
+        60.56, 0.32, 53.67, 54.98, 32.00, 14.61, 59.25, 15.56, 108.16, 58.21, 49.40, 0.43, 0.41,
         51.51,
     ];
     assert_study(study().hindsight(true), 153.02, expected, 0.01);
@@ -146,7 +148,7 @@ fn hedges_with_hindsight() {
 #[ignore = "needs DTSM_DATA"]
 fn rolling_hedges() {
     let expected = [
-        60.56, 0.32, 50.39, 56.86, 37.91, 23.87, 58.17, 22.73, 82.94, 64.03, 50.04, 0.46, 0.48,
+        60.56, 0.32, 50.39, 56.86, 37.91, 23.87, 58.17, 22.73, 83.01, 69.08, 50.04, 0.46, 0.48,
         52.50,
     ];
     assert_study(study(), 153.02, expected, 0.1);
@@ -156,7 +158,7 @@ fn rolling_hedges() {
 #[ignore = "needs DTSM_DATA"]
 fn rolling_hedges_of_a_target_priced_on_another_curve() {
     let expected = [
-        65.48, 39.02, 52.47, 56.67, 46.15, 41.03, 63.95, 39.81, 82.55, 65.52, 54.08, 39.01, 39.01,
+        65.48, 39.02, 52.47, 56.67, 46.15, 41.03, 63.95, 39.81, 83.48, 70.84, 54.08, 39.01, 39.01,
         51.99,
     ];
     assert_study(study().target_curve(gsw()), 157.60, expected, 0.1);
@@ -173,4 +175,42 @@ fn a_diffuse_start_gives_the_papers_prices_of_risk() {
         let name = format!("price_of_risk_{shock}");
         assert_near(&name, fit.summary().estimate(&name).unwrap().value, printed, 0.16);
     }
+}
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn changes_have_the_papers_means_and_loadings() {
+    let weekly = h15().weekly().unwrap();
+    let fit = |last| ChangeAnalysis::unrestricted(1).fit(&weekly.between(..=date(last)).unwrap());
+    let (paper, thesis) = (fit("2019-12-31").unwrap(), fit("2014-12-31").unwrap());
+    // Table 5, and tables 8 and 7 of Hansen (2020), chapter 1.
+    for (fit, means) in [
+        (&paper, [-1.720, -1.651, -1.694, -1.481, -1.355, -1.204, -1.005, -0.780]),
+        (&thesis, [-1.938, -1.859, -1.912, -1.662, -1.503, -1.313, -1.093, -0.849]),
+    ] {
+        for (found, printed) in fit.mean().iter().zip(means) {
+            assert_near("mean", found * 1e4, printed, 1e-3);
+        }
+    }
+    let loadings = [0.067, 0.087, 0.104, 0.131, 0.142, 0.151, 0.147, 0.137];
+    for (found, printed) in thesis.loadings().iter().zip(loadings) {
+        assert_near("loading", found.abs() * 100.0, printed, 5e-4);
+    }
+}
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn the_filter_on_the_whole_augmented_shape_has_the_reference_peak_and_hedge() {
+    // The sample of Hansen (2020), chapter 1.
+    let history = h15().between(..=date("2014-12-31")).unwrap();
+    let estimator = MaximumLikelihood::new(Vasicek::new().level(true));
+    let fit = estimator.fit(&history.weekly().unwrap()).unwrap();
+    assert_near("likelihood", fit.summary().log_likelihood, 57607.88, 0.1);
+    for (&found, expected) in fit.values().iter().zip([0.1438, 0.01142, -0.868]) {
+        assert_near("estimate", found, expected, 0.01 * expected.abs());
+    }
+    let backtest = Backtest::new(Target::default()).strategy("level", ModelHedging::new(estimator));
+    let report = backtest.hindsight(true).run(&history).unwrap();
+    assert_eq!(report.dates.len(), 335);
+    assert_near("hedge", report.strategies[0].statistics.unwrap().rmse * 1e4, 28.71, 0.1);
 }

@@ -7,6 +7,8 @@ use dtsm::prelude::*;
 use crate::{assert_near, date, file};
 
 const MONTHS: [u32; 16] = [3, 6, 9, 12, 18, 24, 36, 48, 60, 84, 96, 108, 120, 180, 240, 360];
+/// The columns of the maturities whose forecasts the 2007 paper prints.
+const COLUMNS: [usize; 6] = [0, 3, 6, 8, 12, 15];
 
 pub(crate) fn fama_bliss() -> Panel {
     let reader = Reader::new().columns(MONTHS.map(|months| f64::from(months) / 12.0));
@@ -47,6 +49,33 @@ fn likelihoods_reach_the_reference() {
             fit.values().iter().zip(decays).filter(|_| found < likelihood + 0.05)
         {
             assert_near(name, found, expected, 1e-3);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs DTSM_DATA"]
+fn fits_have_the_papers_errors_by_maturity() {
+    let history = fama_bliss();
+    let held = |estimator: MaximumLikelihood, first, second| {
+        estimator.fix("decay_1", first).fix("decay_2", second)
+    };
+    // Table 3 of the 2008 paper, at its decays where we have a higher peak.
+    for (estimator, printed) in [
+        (MaximumLikelihood::new(Dns::new()), [12.26, 11.19, 1.51, 7.13, 8.51, 37.61]),
+        (MaximumLikelihood::new(Afns::new()), [18.54, 9.60, 1.98, 6.82, 8.23, 22.04]),
+        (
+            held(MaximumLikelihood::new(Dnss::new()), 0.8379, 0.09653),
+            [10.65, 8.16, 2.68, 5.24, 12.13, 24.45],
+        ),
+        (
+            held(MaximumLikelihood::new(Dgns::new()), 1.190, 0.1021),
+            [9.07, 6.84, 2.57, 5.15, 9.73, 6.81],
+        ),
+    ] {
+        let rmse = estimator.fit(&history).unwrap().rmse().unwrap();
+        for (maturity, printed) in COLUMNS.into_iter().zip(printed) {
+            assert_near("RMSE", rmse[maturity] * 1e4, printed, 0.05);
         }
     }
 }
@@ -94,6 +123,18 @@ fn forecasts_have_the_reference_errors() {
         evaluate(MaximumLikelihood::new(Afns::new())),
     );
     assert_eq!(dns.iter().map(|horizon| horizon.count).collect::<Vec<_>>(), [72, 67, 61]);
+    // Table 8 of the 2007 paper: AFNS over DNS.
+    let printed = [
+        [1.00, 0.99, 0.99, 0.98, 0.96, 0.79],
+        [0.95, 0.95, 0.95, 0.94, 0.91, 0.68],
+        [0.95, 0.96, 0.94, 0.93, 0.89, 0.66],
+    ];
+    for ((afns, dns), printed) in afns.iter().zip(&dns).zip(printed) {
+        for (maturity, printed) in COLUMNS.into_iter().zip(printed) {
+            let ratio = afns.rmse[maturity].unwrap() / dns.rmse[maturity].unwrap();
+            assert_near("AFNS over DNS", ratio, printed, 0.025);
+        }
+    }
     for (name, errors, expected) in [
         ("dns, 1", &dns[0].rmse, [23.05, 29.43, 30.65, 30.78, 28.35, 38.42]),
         ("dns, 12", &dns[2].rmse, [173.38, 170.73, 135.08, 121.95, 104.94, 96.88]),
@@ -105,7 +146,7 @@ fn forecasts_have_the_reference_errors() {
             [167.33, 161.81, 126.61, 112.77, 89.79, 64.09],
         ),
     ] {
-        for (maturity, expected) in [0, 3, 6, 8, 12, 15].into_iter().zip(expected) {
+        for (maturity, expected) in COLUMNS.into_iter().zip(expected) {
             assert_near(name, errors[maturity].unwrap() * 1e4, expected, 0.01 * expected);
         }
     }
