@@ -287,6 +287,10 @@ impl FittedModel for NonlinearFit {
         Some(self)
     }
 
+    fn as_term_premia(&self) -> Option<&dyn TermPremia> {
+        Some(self)
+    }
+
     fn as_simulator(&self) -> Option<&dyn Simulator> {
         Some(self)
     }

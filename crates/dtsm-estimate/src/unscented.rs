@@ -5,6 +5,7 @@ mod fit;
 mod noise;
 mod objective;
 mod outlook;
+mod premia;
 mod risk;
 mod search;
 mod update;

@@ -7,7 +7,7 @@ use dtsm::estimate::{BiasCorrection, PremiumOver, SplitOptions};
 use dtsm::models::Acm;
 use dtsm::record::DecompositionRecord;
 use dtsm::report::decomposition_page;
-use dtsm::{Date, Panel, Result, maturity_label};
+use dtsm::{Date, Error, Panel, Result, maturity_label};
 
 use crate::choice::{Choice, wrong_usage};
 use crate::estimation::Estimation;
@@ -47,7 +47,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "LEVEL", value_parser = probability)]
     bands: Option<f64>,
     /// Measure the premium over the risk-neutral yield, which has convexity, or over expected short
-    /// rates [default: risk-neutral, if the model has prices of risk]
+    /// rates [default: risk-neutral, if the model gives it]
     #[arg(long, value_name = "WHAT")]
     over: Option<Over>,
     /// For acm: one series of a short rate, as quoted, from which the early one-month yield is taken
@@ -100,9 +100,14 @@ impl Arguments {
         record.simulated = is_simulated;
         if record.over == options.premium_over() {
             note(format_args!("premia: over {}", record.over));
+        } else if self.over.is_some() {
+            return Err(Error::invalid_input(format!(
+                "{} gives no risk-neutral yield, so its premium can only be --over expected",
+                fit.name()
+            )));
         } else {
             note(format_args!(
-                "premia: over {}, since {} has no prices of risk",
+                "premia: over {}, since {} gives no risk-neutral yield",
                 record.over,
                 fit.name()
             ));

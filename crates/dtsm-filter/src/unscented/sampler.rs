@@ -117,7 +117,9 @@ impl<'a> StateSampler<'a> {
         draws
     }
 
-    fn step(&mut self, state: &mut [f64], normals: &[f64]) {
+    /// One period, from a valid state and a standard normal for each of its entries.
+    #[doc(hidden)]
+    pub fn step(&mut self, state: &mut [f64], normals: &[f64]) {
         let Self { space, covariance, root, mean } = self;
         space.write_covariance(state, covariance.as_mut_slice());
         root.copy_from(covariance);

@@ -183,7 +183,8 @@ const CLIMBS: ModelOption = ModelOption::new(
 .unsaved();
 
 impl ModelEstimator for QuasiMaximumLikelihood {
-    const ABILITIES: &'static [Ability] = &[Ability::Forecast, Ability::Hedge, Ability::Simulate];
+    const ABILITIES: &'static [Ability] =
+        &[Ability::Forecast, Ability::Hedge, Ability::Decompose, Ability::Simulate];
     const OPTIONS: &'static [ModelOption] = &[NOISE, OUTLIERS, CLIMBS];
     by_inherent_methods!(fit_yields, |estimator, settings| {
         let estimator = estimator.seed(settings.seed).progress(settings.progress.clone());

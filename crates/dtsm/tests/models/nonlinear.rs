@@ -2,8 +2,8 @@
 
 use approx::assert_relative_eq;
 use dtsm::estimate::{
-    ForecastEvaluation, KalmanFilter, NonlinearFit, QuasiMaximumLikelihood, Scenarios,
-    StandardErrors,
+    BiasCorrection, ForecastEvaluation, KalmanFilter, NonlinearFit, PremiumOver,
+    QuasiMaximumLikelihood, Scenarios, SplitOptions, StandardErrors, TermPremia,
 };
 use dtsm::hedge::History;
 use dtsm::prelude::*;
@@ -164,6 +164,43 @@ fn a_floored_forecast_is_a_call_option_and_respects_its_floor() -> Result<()> {
     Ok(())
 }
 
+#[test]
+fn a_linear_model_has_the_gaussian_premia() -> Result<()> {
+    let (history, options) = (gappy()?, SplitOptions::default());
+    let fit =
+        held(Written::Plainly, &[0.0]).fit_yields(&history.between(..history.dates()[24])?)?;
+    let maturities = [3.0, 0.0, 0.3, 1.25];
+    let split = fit.split(&maturities, &options)?;
+    assert_eq!(
+        (split.over, &split.dates[..]),
+        (PremiumOver::ExpectedShortRates, fit.history().dates())
+    );
+    let (space, states) = (linear(&maturities)?, fit.filtered().means());
+    assert_relative_eq!(split.fitted, &states * space.loadings().transpose(), epsilon = 1e-14);
+
+    // The drift b − Kx integrates to the expected change, which gives the integral of x.
+    let (drift, inverse) = (dvector![0.01, -0.005], dmatrix![5.0, 0.0; -5.0 / 6.0, 5.0 / 3.0]);
+    for (t, state) in states.transpose().column_iter().enumerate() {
+        for (j, &years) in maturities.iter().enumerate() {
+            let mut mean = state.into_owned();
+            if years > 0.0 {
+                let step = Transition::over_period(space.dynamics(), years)?;
+                let change = step.intercept() + step.matrix() * state - state;
+                mean = &inverse * (&drift - change / years);
+            }
+            assert_relative_eq!(split.risk_neutral[(t, j)], mean.sum(), epsilon = 1e-7);
+        }
+    }
+
+    for refused in [options.bands(0.9), options.bias_correction(BiasCorrection::Analytic)] {
+        assert!(fit.split(&[1.0], &refused).unwrap_err().to_string().contains("nonlinear"));
+    }
+    for wrong in [&[][..], &[-1.0], &[f64::NAN], &[1e300]] {
+        assert!(fit.split(wrong, &options).is_err(), "{wrong:?}");
+    }
+    Ok(())
+}
+
 /// κ, and for the factor and its twin the drift, the volatility and the mean reversion; then α.
 const LRSQ: [f64; 8] = [0.1, 0.03, 0.02, 0.2, 0.5, 0.2, 0.4, 0.06];
 
@@ -196,6 +233,20 @@ fn a_square_root_model_follows_its_exact_simulation() -> Result<()> {
     assert!(fit.simulate(&dvector![-0.1, 0.0], &Scenarios::new(&[0.0], 1)).is_err());
     assert!(fit.smoothed()?.means().min() >= 0.0);
     assert_eq!(dtsm::numerics::linear::Span::new(&fit.loadings(), 1e-13).rank(), 1);
+    Ok(())
+}
+
+#[test]
+fn a_square_root_model_expects_the_short_rates_of_its_exact_simulation() -> Result<()> {
+    let fit = lrsq()?.fit_yields(&daily()?.between(Date::new(2001, 7, 1)?..)?)?;
+    let split = fit.split(&[1.0, 2.0], &SplitOptions::default())?;
+    assert_eq!(split, fit.split(&[1.0, 2.0], &SplitOptions::default().seed(7))?);
+    let (economy, state) = (Lrsq::new(1, 1)?.economy(&LRSQ)?, fit.last_state());
+    let exact = economy.expected_short_rates(state.as_slice(), 2, 1500, &mut Shocks::new(1))?;
+    let own = split.risk_neutral.row(split.dates.len() - 1);
+    // Three standard errors of the exact simulation.
+    assert_relative_eq!(own[0], exact[0], epsilon = 6e-4);
+    assert_relative_eq!(own[1], exact[0].midpoint(exact[1]), epsilon = 8e-4);
     Ok(())
 }
 
