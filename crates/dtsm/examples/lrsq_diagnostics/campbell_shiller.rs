@@ -1,13 +1,21 @@
 //! The regressions (2.6.1) and (2.6.2), for a holding period of a year.
 
 use dtsm::Result;
+use dtsm::estimate::{SplitOptions, TermPremia};
 use dtsm::prelude::*;
 use dtsm::stats::Regression;
 use dtsm::transition::Shocks;
 
-use crate::Estimated;
+use crate::estimated::Estimated;
+use crate::series::{deviation, heading, mean, row};
 
 const YEARS: [f64; 10] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0];
+/// The bonds that are shown, by their years.
+const SHOWN: [usize; 7] = [2, 3, 4, 5, 6, 8, 10];
+/// The thesis takes 2,000.
+const SAMPLES: usize = 500;
+/// A sample so long that its slope is the model's own, with no bias of a short one.
+const LONG: usize = 60_000;
 
 /// The slope for bonds of `years`, from each month's yields and term premia at 1 to 10 years.
 fn slope(yields: &[Vec<f64>], premia: &[Vec<f64>], years: usize) -> Result<f64> {
@@ -24,46 +32,30 @@ fn slope(yields: &[Vec<f64>], premia: &[Vec<f64>], years: usize) -> Result<f64> 
     Ok(Regression::new(&months.map(change).collect::<Vec<_>>(), &[spreads])?.coefficients()[1])
 }
 
-pub(crate) fn report(Estimated { model, fit }: &Estimated, monthly: &Panel) -> Result<()> {
-    let (economy, mut shocks) = (model.economy(fit.values())?, Shocks::new(1));
+pub(crate) fn report(models: &[Estimated], monthly: &Panel) -> Result<()> {
     let actual: Vec<Vec<f64>> =
         monthly.select(&YEARS)?.curves().map(|curve| curve.yields().to_vec()).collect();
-    let premia = |state: &dtsm::Gaussian| {
-        let state = state.mean().as_slice();
-        let expected = economy.expected_short_rates(state, 10, 50, &mut Shocks::new(2))?;
-        let yields = economy.yields(state, &YEARS)?;
-        Ok((0..10).map(|j| yields[j] - expected[..=j].iter().sum::<f64>() / YEARS[j]).collect())
-    };
-    let (premia, none) = (
-        fit.run().filtered.states().iter().map(premia).collect::<Result<Vec<_>>>()?,
-        vec![vec![0.0; 10]; actual.len()],
-    );
-    let sample = |_| {
-        let path = economy
-            .real_world()
-            .simulate(
-                economy.real_world().stationary()?.mean(),
-                1.0 / 12.0,
-                actual.len() - 1,
-                &mut shocks,
-            )?
-            .transpose();
-        path.as_slice().chunks(path.nrows()).map(|state| economy.yields(state, &YEARS)).collect()
-    };
-    let samples = (0..200).map(sample).collect::<Result<Vec<Vec<_>>>>()?;
+    let none = vec![vec![0.0; YEARS.len()]; LONG];
+    let plain = |yields: &[Vec<f64>], j: usize| slope(yields, &none, SHOWN[j]);
+    heading("Figure 6: Campbell-Shiller slopes", &SHOWN.map(|years| years as f64));
+    row("the data", |j| plain(&actual, j))?;
+    for own in models {
+        let (economy, mut shocks) = (own.economy()?, Shocks::new(1));
+        let mut sample = |months| -> Result<Vec<_>> {
+            let states = own.simulate(months, &mut shocks)?;
+            states.iter().map(|state| economy.yields(state, &YEARS)).collect()
+        };
+        let samples = (0..SAMPLES).map(|_| sample(actual.len())).collect::<Result<Vec<_>>>()?;
+        let slopes = |j| samples.iter().map(|own| plain(own, j)).collect::<Result<Vec<_>>>();
+        row(&format!("{}, mean of samples", own.name()), |j| Ok(mean(&slopes(j)?)))?;
+        row("  their standard deviation", |j| Ok(deviation(&slopes(j)?)))?;
+        let long = sample(LONG)?;
+        row("  one sample of 5,000 years", |j| plain(&long, j))?;
 
-    println!(
-        "\nCampbell-Shiller slopes: in the data, in 200 simulated samples, and adjusted for the model's premia (ideally 1)"
-    );
-    for years in [2, 3, 5, 7, 10] {
-        let simulated =
-            samples.iter().map(|sample| slope(sample, &none, years)).sum::<Result<f64>>()?
-                / samples.len() as f64;
-        println!(
-            "{years:4}y  {:6.2}  {simulated:6.2}  {:6.2}",
-            slope(&actual, &none, years)?,
-            slope(&actual, &premia, years)?
-        );
+        let premia = own.fit.split(&YEARS, &SplitOptions::default())?.term_premium();
+        let premia: Vec<Vec<f64>> =
+            premia.row_iter().map(|month| month.iter().copied().collect()).collect();
+        row("  the data less premia (ideally 1)", |j| slope(&actual, &premia, SHOWN[j]))?;
     }
     Ok(())
 }

@@ -1,69 +1,76 @@
-//! The diagnostics of Hansen (2020), chapter 2, for LRSQ(3,1) beside LRSQ(3,0).
+//! The tables of Hansen (2020), chapter 2, for LRSQ(3, n) with n from 0 to 3.
 //!
-//! Give it the daily GSW file. It estimates on August 1987 to 2011, and forecasts to 2017.
+//! `lrsq_diagnostics GSW [PART] [STARTS]` takes the daily GSW file, estimates on August 1987 to
+//! 2011, and forecasts to 2017. `PART` is `all`, `fit`, `forecasts`, `returns`, `premia` or
+//! `monte-carlo`. `STARTS` spares the searches: a file with a line for each n, holding the estimates
+//! in the order in which a fit prints them.
 
 mod campbell_shiller;
-mod volatility;
+mod estimated;
+mod in_sample;
+mod monte_carlo;
+mod out_of_sample;
+mod premia;
+mod series;
+mod sharpe;
 
-use dtsm::estimate::{NonlinearFit, QuasiMaximumLikelihood};
 use dtsm::prelude::*;
-use dtsm::transition::Shocks;
 use dtsm::{Error, Measurements, Result};
 
-const MATURITIES: [f64; 7] = [0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0];
+use estimated::Estimated;
+use series::MATURITIES;
 
-/// A model with its estimates.
-struct Estimated {
-    model: Lrsq,
-    fit: NonlinearFit,
-}
+const PARTS: [&str; 6] = ["all", "fit", "forecasts", "returns", "premia", "monte-carlo"];
 
-fn sharpe_ratios(Estimated { model, fit }: &Estimated) -> Result<()> {
-    let economy = model.economy(fit.values())?;
-    let years = economy
-        .real_world()
-        .simulate(economy.real_world().stationary()?.mean(), 1.0, 5000, &mut Shocks::new(1))?
-        .transpose();
-    let mean = |ratio: &dyn Fn(&[f64]) -> Result<f64>| {
-        Ok::<_, Error>(
-            years.as_slice().chunks(years.nrows()).map(ratio).sum::<Result<f64>>()?
-                / years.ncols() as f64,
-        )
-    };
-    print!(
-        "\nMean Sharpe ratios over 5,000 years: maximal {:.2}",
-        mean(&|state| economy.maximal_sharpe_ratio(state))?
-    );
-    for maturity in [1.0, 5.0, 10.0] {
-        print!(
-            ", {maturity}-year bond {:.2}",
-            mean(&|state| economy.sharpe_ratio(state, maturity))?
-        );
-    }
-    println!();
-    Ok(())
+fn read_starts(file: &str) -> Result<Vec<Vec<f64>>> {
+    let fault = |cause: &dyn std::fmt::Display| Error::invalid_input(format!("{file}: {cause}"));
+    let text = std::fs::read_to_string(file).map_err(|error| fault(&error))?;
+    let number = |word: &str| word.parse().map_err(|_| fault(&format!("{word} is not a number")));
+    let starts = text.lines().map(|line| line.split_whitespace().map(number).collect());
+    let starts = starts.collect::<Result<Vec<_>>>()?;
+    dtsm::check::count("lines of starts", starts.len(), 4).map(|()| starts)
 }
 
 fn main() -> Result<()> {
-    let file = std::env::args()
-        .nth(1)
+    let mut arguments = std::env::args().skip(1);
+    let file = arguments
+        .next()
         .ok_or_else(|| Error::invalid_input("give the file of daily GSW zero yields"))?;
+    let part = arguments.next().unwrap_or_else(|| "all".into());
+    if !PARTS.contains(&part.as_str()) {
+        return Err(Error::invalid_input(format!("the part is one of {}", PARTS.join(", "))));
+    }
+    let starts = arguments.next().map(|file| read_starts(&file)).transpose()?;
+    let wants = |name: &str| part == name || part == "all";
+
     let daily = dtsm::read_yields(file)?.between(Date::new(1987, 8, 1)?..Date::new(2018, 1, 1)?)?;
     let (split, chosen) = (Date::new(2012, 1, 1)?, daily.select(&MATURITIES)?);
     let sample = Measurements::monthly_with_variances(&chosen.between(..split)?)?;
-    let estimate = |unspanned| {
+    let estimate = |unspanned: usize| {
         let model = Lrsq::new(3, unspanned)?;
-        Ok::<_, Error>(Estimated { model, fit: QuasiMaximumLikelihood::new(model).fit(&sample)? })
+        match &starts {
+            Some(starts) => Estimated::from_start(model, &starts[unspanned], &sample),
+            None => Estimated::by_search(model, &sample),
+        }
     };
-    let (spanned, unspanned) = (estimate(0)?, estimate(1)?);
-    println!("LRSQ(3,1): {}", unspanned.fit);
+    let models = (0..=3).map(estimate).collect::<Result<Vec<_>>>()?;
 
-    volatility::in_sample(&unspanned, &sample)?;
-    volatility::out_of_sample(
-        [&unspanned, &spanned],
-        &Measurements::monthly_with_variances(&chosen)?,
-        sample.yields().dates().len(),
-    )?;
-    sharpe_ratios(&unspanned)?;
-    campbell_shiller::report(&unspanned, &daily.between(..split)?.monthly())
+    if wants("fit") {
+        in_sample::report(&models, &sample)?;
+    }
+    if wants("forecasts") {
+        out_of_sample::report(&models, &chosen)?;
+    }
+    if wants("returns") {
+        sharpe::report(&models)?;
+        campbell_shiller::report(&models, &daily.between(..split)?.monthly())?;
+    }
+    if wants("premia") {
+        premia::report(&models)?;
+    }
+    if wants("monte-carlo") {
+        let dates = chosen.monthly().dates().to_vec();
+        models[1..=2].iter().try_for_each(|truth| monte_carlo::report(truth, &dates))?;
+    }
+    Ok(())
 }
