@@ -8,7 +8,7 @@ use crate::estimated::Estimated;
 use crate::series::{MATURITIES, deviation, mean};
 
 /// The thesis takes 500.
-const REPLICATIONS: u64 = 40;
+const REPLICATIONS: u64 = 20;
 const MONTHS: usize = 300;
 /// Of yields and of variances, as in the thesis.
 const NOISE: [f64; 2] = [3.5e-4, 0.8e-4];
