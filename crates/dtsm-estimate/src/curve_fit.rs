@@ -11,6 +11,7 @@ mod solve;
 
 use dtsm_core::{Error, Panel, Result, check};
 
+use decays::Shelf;
 pub use fitted::{CurveWarning, FittedCurve};
 pub use fitter::CurveFitter;
 pub use history::FittedHistory;
@@ -31,7 +32,10 @@ impl CurveFitter {
         quotes: impl IntoIterator<Item = impl Into<YieldQuote>>,
     ) -> Result<FittedCurve> {
         Ok(self
-            .fit_together(&mut [Linear::of_yields(quotes.into_iter().map(Into::into))?])?
+            .fit_together(
+                &mut [Linear::of_yields(quotes.into_iter().map(Into::into))?],
+                &Shelf::default(),
+            )?
             .remove(0))
     }
 
@@ -60,7 +64,9 @@ impl CurveFitter {
     /// # Errors
     /// If there are fewer distinct bonds than parameters, or an option is out of range.
     pub fn fit_prices(&self, quotes: &[PriceQuote]) -> Result<FittedCurve> {
-        Ok(self.fit_together(&mut [Prices::new(quotes, self.price_weights)?])?.remove(0))
+        Ok(self
+            .fit_together(&mut [Prices::new(quotes, self.price_weights)?], &Shelf::default())?
+            .remove(0))
     }
 
     /// Fits each date of a history of prices.
@@ -99,17 +105,18 @@ impl CurveFitter {
         dates: &[dtsm_core::Date],
         mut quoted: Vec<Q>,
     ) -> Result<Vec<FittedCurve>> {
+        let shelf = Shelf::default();
         if self.shared || self.fixed.is_some() {
             let factors = self.prepare()?.1;
             let enough = |(quoted, date): (&Q, _)| {
                 check_enough(quoted.linear(), factors).map_err(|error| error.context(date))
             };
             quoted.iter().zip(dates).try_for_each(enough)?;
-            return self.fit_together(&mut quoted);
+            return self.fit_together(&mut quoted, &shelf);
         }
-        let fits = self
-            .progress
-            .run_jobs(&quoted, |quoted| Ok(self.fit_together(&mut [quoted.clone()])?.remove(0)))?;
+        let fits = self.progress.run_jobs(&quoted, |quoted| {
+            Ok(self.fit_together(&mut [quoted.clone()], &shelf)?.remove(0))
+        })?;
         fits.into_iter()
             .zip(dates)
             .map(|(fit, date)| fit.map_err(|error: Error| error.context(date)))

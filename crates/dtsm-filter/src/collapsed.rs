@@ -13,6 +13,7 @@ mod gain;
 mod paths;
 mod recursion;
 mod sample;
+mod settling;
 mod small;
 
 pub(crate) use forward::CollapsedFilter;

@@ -1,15 +1,22 @@
 //! The global search for decays: a grid over their whole range, then Levenberg-Marquardt from
 //! each of its valleys, with the coefficients projected out (Golub and Pereyra, 1973).
 
+mod atlas;
+mod descent;
 mod grid;
+mod landscape;
 mod range;
+mod sketch;
 
-use dtsm_core::nalgebra::{DMatrix, DVector};
-use dtsm_core::{Error, Result};
+use dtsm_core::Result;
+use dtsm_core::nalgebra::DMatrix;
 
 use super::design::{LEAST_RIDGE, Problem, Solution};
-use crate::faults::is_bad_point;
+pub(super) use atlas::{Atlas, Shelf};
+use descent::{Spot, descend};
+use landscape::{Exact, Landscape};
 pub(super) use range::Decays;
+use sketch::Sketch;
 
 /// How far from the best minimum its twin is sought, as a share of a decay's range.
 const TWIN: f64 = 0.08;
@@ -17,6 +24,8 @@ const TWIN: f64 = 0.08;
 const INDIFFERENCE: f64 = 3e-3;
 /// Coefficients beyond this multiple of the yields are cancelling one another.
 const IMMODERATE: f64 = 15.0;
+/// A sketch is believed if its error is within these shares of the exact one's, and of the quotes.
+const AGREEMENT: [f64; 2] = [1e-4, 1e-9];
 
 /// Where minima may lie that the grid cannot tell from the one at `point`. A change of decay
 /// mimics a small curvature, and where a slope is small its decay can trade places with another.
@@ -38,133 +47,90 @@ fn twins(point: &[f64]) -> Vec<Vec<f64>> {
     twins
 }
 
-impl Decays {
-    /// The best fit at any decays.
-    pub(super) fn search(&self, problem: &Problem) -> Result<Solution> {
-        let (mut found, mut failure) =
-            (Vec::<Solution>::new(), Error::numerical("the shape fits at no decays"));
-        let mut follow = |point: &[f64], record: f64, found: &mut Vec<Solution>| {
-            match problem.solve(&self.values(point)) {
-                Ok(start) => found.push(self.descend(problem, start, found, record)?),
-                Err(error) if is_bad_point(&error) => failure = error,
-                Err(error) => return Err(error),
-            }
-            found.sort_by(|a, b| a.objective.total_cmp(&b.objective));
-            Ok(())
-        };
-        for point in grid::valleys(self, problem)? {
-            let record = found.first().map_or(f64::INFINITY, |best| best.objective);
-            follow(&point, record, &mut found)?;
+/// The lowest point of a landscape.
+fn lowest(landscape: &mut dyn Landscape, axes: usize) -> Result<Spot> {
+    let (valleys, mut found) = (grid::valleys(landscape, axes)?, Vec::<Spot>::new());
+    let mut follow = |point: &[f64], record: f64, found: &mut Vec<Spot>| -> Result<()> {
+        let end = descend(landscape, point, found, record)?;
+        found.insert(found.partition_point(|known| known.height <= end.height), end);
+        Ok(())
+    };
+    for point in valleys {
+        let record = found.first().map_or(f64::INFINITY, |best| best.height);
+        follow(&point, record, &mut found)?;
+    }
+    // The twins of a minimum are tried for as long as they lead to a far better one.
+    let mut tried = f64::INFINITY;
+    while let Some(&best) = found.first().filter(|best| best.height < 0.8 * tried) {
+        tried = best.height;
+        for twin in twins(best.point()) {
+            follow(&twin, f64::INFINITY, &mut found)?;
         }
-        // The twins of a minimum are tried for as long as they lead to a far better one.
-        let mut tried = f64::INFINITY;
-        while let Some(best) = found.first().filter(|best| best.objective < 0.8 * tried) {
-            tried = best.objective;
-            let point = self.locate(&best.decays);
-            for twin in twins(&point) {
-                follow(&twin, f64::INFINITY, &mut found)?;
-            }
-            // With one decay found exactly, a faint loading shows along the other.
-            for (axis, place) in (0..point.len())
-                .flat_map(|axis| (1..8).map(move |place| (axis, place)))
-                .filter(|_| point.len() > 1)
-            {
-                let mut moved = point.clone();
-                moved[axis] = f64::from(place) / 8.0;
-                follow(&moved, tried, &mut found)?;
-            }
+        // With one decay found exactly, a faint loading shows along the other.
+        for (axis, place) in
+            (0..axes).flat_map(|axis| (1..8).map(move |place| (axis, place))).filter(|_| axes > 1)
+        {
+            let mut moved = best.point().to_vec();
+            moved[axis] = f64::from(place) / 8.0;
+            follow(&moved, tried, &mut found)?;
         }
-        found.into_iter().next().ok_or(failure)
+    }
+    found.first().map_or_else(|| Spot::at(landscape, &vec![0.5; axes]), |&best| Ok(best))
+}
+
+/// The search of one problem's decays. It looks at a sketch where it can, and reports exact fits.
+pub(super) struct Finder<'a> {
+    decays: &'a Decays,
+    sketch: Option<Sketch<'a>>,
+}
+
+impl<'a> Finder<'a> {
+    /// The `atlas` is that of the problem's maturities, if it has one curve and no bounds.
+    pub(super) fn new(decays: &'a Decays, problem: &Problem, atlas: Option<&'a Atlas>) -> Self {
+        Self {
+            decays,
+            sketch: atlas.map(|atlas| Sketch::new(atlas, &problem.groups[0], decays.free())),
+        }
     }
 
-    /// The best fit near `at`. It gives up on joining a `known` one, or when its linear model
-    /// shows no hope of the `record`.
-    pub(super) fn descend(
-        &self,
-        problem: &Problem,
-        mut at: Solution,
-        known: &[Solution],
-        record: f64,
-    ) -> Result<Solution> {
-        const STEP: f64 = 1e-7;
-        let attempt = |point: &[f64]| match problem.solve(&self.values(point)) {
-            Err(error) if is_bad_point(&error) => Ok(None),
-            other => other.map(Some),
-        };
+    /// The best fit at any decays.
+    pub(super) fn search(&mut self, problem: &Problem) -> Result<Solution> {
+        let axes = self.decays.free();
+        self.find(problem, &|landscape| lowest(landscape, axes))
+    }
 
-        let (mut damping, mut point) = (1e-4, self.locate(&at.decays));
-        for iteration in 0..if self.axes.is_empty() { 0 } else { 60 } {
-            let mut jacobian = DMatrix::zeros(at.residuals.len(), point.len());
-            for axis in 0..point.len() {
-                let (mut moved, step) =
-                    (point.clone(), if point[axis] > 0.5 { -STEP } else { STEP });
-                moved[axis] += step;
-                if let Some(moved) = attempt(&moved)? {
-                    jacobian.set_column(axis, &((moved.residuals - &at.residuals) / step));
-                }
-                // A decay that presses on its bound stays there.
-                let slope = jacobian.column(axis).dot(&at.residuals);
-                if point[axis] <= 0.0 && slope > 0.0 || point[axis] >= 1.0 && slope < 0.0 {
-                    jacobian.column_mut(axis).fill(0.0);
-                }
-            }
-            let (normal, gradient) = (jacobian.tr_mul(&jacobian), jacobian.tr_mul(&at.residuals));
-            let step = |damping: f64| {
-                let ridge = normal
-                    .map_diagonal(|own| damping * own + 1e-14 * normal.amax() + f64::MIN_POSITIVE);
-                (&normal + DMatrix::from_diagonal(&ridge))
-                    .cholesky()
-                    .map_or(DVector::zeros(point.len()), |root| -root.solve(&gradient))
-            };
-            let promise = -step(0.0).dot(&gradient);
-            if promise <= 1e-8 * at.objective
-                || at.objective - promise > 2.0 * record + 0.02 * at.objective
-                || iteration > 0 && at.objective - 2.0 * promise > record
-            {
-                break;
-            }
-            let before = at.objective;
-            while damping < 1e6 {
-                let step = step(damping);
-                let shorten = (0.15 / step.amax()).min(1.0);
-                let moved: Vec<f64> = point
-                    .iter()
-                    .zip(&step)
-                    .map(|(share, step)| (share + shorten * step).clamp(0.0, 1.0))
-                    .collect();
-                if let Some(better) =
-                    attempt(&moved)?.filter(|moved| moved.objective < at.objective)
-                {
-                    // A gain well short of the promise calls for more damping, even though it is taken.
-                    let kept = (at.objective - better.objective) / -(shorten * step.dot(&gradient));
-                    (at, point, damping) = (
-                        better,
-                        moved,
-                        if kept > 0.3 { damping / 10.0 } else { (damping * 4.0).max(1e-3) },
-                    );
-                    break;
-                }
-                damping = (damping * 10.0).max(1e-3);
-            }
-            let joins = |known: &Solution| {
-                known.objective <= at.objective
-                    && self
-                        .locate(&known.decays)
-                        .iter()
-                        .zip(&point)
-                        .all(|(a, b)| (a - b).abs() < 2e-3)
-            };
-            if at.objective > before * (1.0 - 1e-7) || known.iter().any(joins) {
-                break;
-            }
-        }
-        Ok(at)
+    /// The best fit near some decays.
+    pub(super) fn descend(&mut self, problem: &Problem, from: &[f64]) -> Result<Solution> {
+        let start = self.decays.locate(from);
+        self.find(problem, &|landscape| descend(landscape, &start, &[], f64::INFINITY))
+    }
+
+    fn find(
+        &mut self,
+        problem: &Problem,
+        look: &dyn Fn(&mut dyn Landscape) -> Result<Spot>,
+    ) -> Result<Solution> {
+        let Some(sketch) = &mut self.sketch else {
+            let spot = look(&mut Exact::new(self.decays, problem))?;
+            return problem.solve(&self.decays.values(spot.point()));
+        };
+        let group = &problem.groups[0];
+        sketch.ridge = problem.ridge * group.typical_weight();
+        let spot = look(sketch)?;
+        let agrees = |exact: &Solution| {
+            let (own, sketched) = (exact.objective.sqrt(), spot.height.sqrt());
+            (own - sketched).abs() <= AGREEMENT[0] * own + AGREEMENT[1] * group.targets.norm()
+        };
+        let exact = problem.solve(&self.decays.values(spot.point())).ok();
+        exact
+            .filter(agrees)
+            .map_or_else(|| Self { decays: self.decays, sketch: None }.find(problem, look), Ok)
     }
 
     /// Where coefficients are huge and cancel, as when two decays merge, the fit with the
     /// smallest ones whose error is hardly larger. `level` is the size of the yields.
     pub(super) fn moderate(
-        &self,
+        &mut self,
         problem: &mut Problem,
         best: Solution,
         level: f64,
@@ -176,8 +142,7 @@ impl Decays {
         let mut chosen = best;
         while size(&chosen) > IMMODERATE * level && problem.ridge < 0.1 {
             problem.ridge = (3.0 * problem.ridge).max(30.0 * LEAST_RIDGE);
-            let pulled =
-                self.descend(problem, problem.solve(&chosen.decays)?, &[], f64::INFINITY)?;
+            let pulled = self.descend(problem, &chosen.decays)?;
             if pulled.misfit > allowed {
                 problem.ridge = (problem.ridge / 3.0).max(LEAST_RIDGE);
                 break;

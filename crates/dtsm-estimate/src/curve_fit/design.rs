@@ -35,6 +35,7 @@ pub(super) const LEAST_RIDGE: f64 = 1e-9;
 #[derive(Clone, Debug)]
 pub(super) struct Solution {
     pub(super) decays: Vec<f64>,
+    pub(super) loadings: DMatrix<f64>,
     /// For each group, a column for each curve.
     pub(super) coefficients: Vec<DMatrix<f64>>,
     /// Of the observations, and then of the ridge, for each curve in turn.
@@ -46,11 +47,16 @@ pub(super) struct Solution {
 }
 
 impl Group {
+    /// The weight of a typical observation, beside which the ridge is measured.
+    pub(super) fn typical_weight(&self) -> f64 {
+        self.mixing.iter().map(|entry| entry.2.abs()).sum::<f64>() / self.targets.nrows() as f64
+    }
+
     /// The regressors, with a row of ridge for each below the observations'.
     pub(super) fn design(&self, loadings: &DMatrix<f64>, ridge: f64) -> DMatrix<f64> {
         let (rows, factors) = (self.targets.nrows(), loadings.ncols());
         let mut design = DMatrix::zeros(rows + factors, factors);
-        let scale = self.mixing.iter().map(|entry| entry.2.abs()).sum::<f64>() / rows as f64;
+        let scale = self.typical_weight();
         let columns = design.as_mut_slice().chunks_exact_mut(rows + factors);
         for (factor, (column, source)) in
             columns.zip(loadings.as_slice().chunks_exact(loadings.nrows())).enumerate()
@@ -72,7 +78,7 @@ impl Group {
 }
 
 /// Takes from `column` its part along `direction`, given 1/|direction|², and returns how much.
-#[inline]
+#[inline(always)]
 pub(super) fn deflate(column: &mut [f64], direction: &[f64], inverse_square: f64) -> f64 {
     let share = dot(column, direction) * inverse_square;
     column.iter_mut().zip(direction).for_each(|(entry, along)| *entry -= share * along);
@@ -162,6 +168,7 @@ impl Problem<'_> {
         )?;
         Ok(Solution {
             decays: decays.to_vec(),
+            loadings,
             coefficients,
             residuals: residuals.into(),
             objective,

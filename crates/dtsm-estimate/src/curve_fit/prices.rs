@@ -1,4 +1,4 @@
-use dtsm_core::{CashFlows, Error, Result, check};
+use dtsm_core::{CashFlows, Error, Payment, Result, check};
 
 use super::quotes::{Linear, Quoted};
 
@@ -23,8 +23,7 @@ impl PriceWeights {
     pub fn of(self, quote: &PriceQuote) -> f64 {
         match self {
             Self::InverseDuration => {
-                let sensitivity: f64 = quote.value_on(|_| quote.yield_to_maturity).1.iter().sum();
-                let weight = quote.price / sensitivity;
+                let weight = quote.price / quote.sensitivity();
                 if quote.tick > 0.0 {
                     weight.min(USUAL_YIELD_ERROR / (quote.tick / 2.0))
                 } else {
@@ -87,17 +86,12 @@ impl PriceQuote {
         self.yield_to_maturity
     }
 
-    /// The payments' value on a curve, and its sensitivity to the yield at each payment.
-    fn value_on(&self, curve: impl Fn(f64) -> f64) -> (f64, Vec<f64>) {
-        let payments = self.cash_flows.payments();
-        let values: Vec<f64> = payments
-            .iter()
-            .map(|part| part.amount * (-part.maturity * curve(part.maturity)).exp())
-            .collect();
-        (
-            values.iter().sum(),
-            values.iter().zip(payments).map(|(value, part)| value * part.maturity).collect(),
-        )
+    /// The fall in its value for a rise in its own yield.
+    fn sensitivity(&self) -> f64 {
+        let own = |part: &Payment| {
+            part.amount * (-part.maturity * self.yield_to_maturity).exp() * part.maturity
+        };
+        self.cash_flows.payments().iter().map(own).sum()
     }
 }
 
@@ -108,35 +102,52 @@ pub(super) struct Prices<'a> {
     /// The weight of each error in price.
     scales: Vec<f64>,
     linear: Linear,
+    /// Each security's value on the last curve.
+    values: Vec<f64>,
 }
 
 impl<'a> Prices<'a> {
     pub(super) fn new(quotes: &'a [PriceQuote], weights: PriceWeights) -> Result<Self> {
-        let scale = |quote| weights.of(quote);
+        let parts = quotes.iter().enumerate().flat_map(|(row, quote)| {
+            quote.cash_flows.payments().iter().map(move |payment| (row, payment.maturity))
+        });
+        let scales = quotes.iter().map(|quote| weights.of(quote)).collect();
         let mut prices =
-            Self { quotes, scales: quotes.iter().map(scale).collect(), linear: Linear::default() };
-        prices.linearize(|quote, _| quote.yield_to_maturity)?;
+            Self { quotes, scales, linear: Linear::of_parts(parts), values: Vec::new() };
+        prices.linearize(|quote, payment, _| {
+            (quote.yield_to_maturity, (-payment.maturity * quote.yield_to_maturity).exp())
+        })?;
         Ok(prices)
     }
 
-    /// Returns each security's value on the curve.
-    fn linearize(&mut self, curve: impl Fn(&PriceQuote, f64) -> f64) -> Result<Vec<f64>> {
-        let (mut linear, mut values) = (Linear::default(), Vec::new());
-        for (row, (quote, scale)) in self.quotes.iter().zip(&self.scales).enumerate() {
-            let (value, sensitivities) = quote.value_on(|maturity| curve(quote, maturity));
-            let total: f64 = sensitivities.iter().sum();
-            let mut target = (value - quote.price) / total;
-            for (payment, sensitivity) in quote.cash_flows.payments().iter().zip(sensitivities) {
-                linear.mixing.push((row, payment.maturity, sensitivity / total));
-                target += sensitivity / total * curve(quote, payment.maturity);
+    /// Returns each security's error in yield, to first order. `curve` gives the yield and the
+    /// discount factor of a security's payment, whose maturity has that index.
+    fn linearize(
+        &mut self,
+        curve: impl Fn(&PriceQuote, &Payment, usize) -> (f64, f64),
+    ) -> Result<Vec<f64>> {
+        let (Linear { mixing, targets, weights, .. }, mut errors) = (&mut self.linear, Vec::new());
+        let mut parts = &mut mixing[..];
+        [&mut *targets, weights, &mut self.values].into_iter().for_each(Vec::clear);
+        for (quote, scale) in self.quotes.iter().zip(&self.scales) {
+            let payments = quote.cash_flows.payments();
+            let own;
+            (own, parts) = parts.split_at_mut(payments.len());
+            let (mut value, mut sensitivity, mut average) = (0.0, 0.0, 0.0);
+            for (part, payment) in own.iter_mut().zip(payments) {
+                let (rate, discount) = curve(quote, payment, part.1);
+                part.2 = payment.amount * discount * payment.maturity;
+                value += payment.amount * discount;
+                sensitivity += part.2;
+                average += part.2 * rate;
             }
-            linear.targets.push(target);
-            linear.weights.push((total * scale).powi(2));
-            values.push(value);
+            own.iter_mut().for_each(|part| part.2 *= sensitivity.recip());
+            errors.push((value - quote.price) / sensitivity);
+            targets.push((value - quote.price + average) / sensitivity);
+            weights.push((sensitivity * scale).powi(2));
+            self.values.push(value);
         }
-        check::no_overflow("a bond's value", linear.targets.iter().chain(&linear.weights))?;
-        self.linear = linear;
-        Ok(values)
+        check::no_overflow("a bond's value", targets.iter().chain(&*weights)).map(|()| errors)
     }
 }
 
@@ -147,14 +158,16 @@ impl Quoted for Prices<'_> {
         &self.linear
     }
 
-    fn errors(&mut self, curve: &dyn Fn(f64) -> f64) -> Result<Vec<f64>> {
-        let values = self.linearize(|_, maturity| curve(maturity))?;
-        self.quotes
-            .iter()
-            .zip(values)
-            .map(|(quote, value)| {
-                Ok(quote.yield_to_maturity - quote.cash_flows.yield_at_price(value)?)
-            })
-            .collect()
+    fn move_to(&mut self, curve: &[f64]) -> Result<Vec<f64>> {
+        let discount = |(rate, maturity): (&f64, &f64)| (-rate * maturity).exp();
+        let discounts: Vec<f64> = curve.iter().zip(&self.linear.maturities).map(discount).collect();
+        self.linearize(|_, _, index| (curve[index], discounts[index]))
+    }
+
+    fn refine(&self, errors: &mut [f64]) -> Result<()> {
+        for ((error, quote), &value) in errors.iter_mut().zip(self.quotes).zip(&self.values) {
+            *error = quote.yield_to_maturity - quote.cash_flows.yield_at_price(value)?;
+        }
+        Ok(())
     }
 }

@@ -1,5 +1,7 @@
 //! What a curve is fitted to.
 
+use std::borrow::Cow;
+
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Panel, Result, check};
 
@@ -8,8 +10,10 @@ use super::design::Group;
 /// One date's observations, each a weighted sum of zero yields, at least near the present fit.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Linear {
-    /// `(observation, maturity, share)`.
-    pub(super) mixing: Vec<(usize, f64, f64)>,
+    /// The distinct maturities, ascending.
+    pub(super) maturities: Vec<f64>,
+    /// `(observation, index of maturity, share)`.
+    pub(super) mixing: Vec<(usize, usize, f64)>,
     pub(super) targets: Vec<f64>,
     /// The weight of each squared error.
     pub(super) weights: Vec<f64>,
@@ -39,17 +43,25 @@ impl From<(f64, f64)> for YieldQuote {
 
 impl Linear {
     pub(super) fn of_yields(quotes: impl Iterator<Item = YieldQuote>) -> Result<Self> {
-        let mut linear = Self::default();
+        let (mut maturities, mut targets, mut weights) = (Vec::new(), Vec::new(), Vec::new());
         for YieldQuote { maturity, value, weight } in quotes {
-            check::at_most("yields", linear.targets.len() + 1, dtsm_core::limits::PAYMENTS)?;
+            check::at_most("yields", targets.len() + 1, dtsm_core::limits::PAYMENTS)?;
             check::years("a maturity", maturity)?;
             check::finite("a yield", [&value])?;
             check::positive("a weight", weight)?;
-            linear.mixing.push((linear.targets.len(), maturity, 1.0));
-            linear.targets.push(value);
-            linear.weights.push(weight);
+            maturities.push(maturity);
+            targets.push(value);
+            weights.push(weight);
         }
-        Ok(linear)
+        Ok(Self { targets, weights, ..Self::of_parts(maturities.into_iter().enumerate()) })
+    }
+
+    /// Observations with whole shares of these yields, by observation and maturity, and no targets.
+    pub(super) fn of_parts(parts: impl Iterator<Item = (usize, f64)> + Clone) -> Self {
+        let maturities = distinct(parts.clone().map(|part| part.1));
+        let mixing =
+            parts.map(|(row, maturity)| (row, place(&maturities, maturity), 1.0)).collect();
+        Self { maturities, mixing, ..Self::default() }
     }
 
     pub(super) fn of_panel(history: &Panel) -> Result<Vec<Self>> {
@@ -65,29 +77,42 @@ impl Linear {
     /// The number of observations that differ in more than their value.
     pub(super) fn distinct(&self) -> usize {
         let observations = self.mixing.chunk_by(|a, b| a.0 == b.0);
-        let mut centres: Vec<f64> =
-            observations.map(|parts| parts.iter().map(|part| part.1 * part.2).sum()).collect();
-        centres.sort_by(f64::total_cmp);
-        centres.dedup();
-        centres.len()
+        let centre = |parts: &[(usize, usize, f64)]| {
+            parts.iter().map(|part| self.maturities[part.1] * part.2).sum()
+        };
+        distinct(observations.map(centre)).len()
     }
 }
 
+fn distinct(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    values
+}
+
+/// The index of a maturity among ascending ones that include it.
+pub(super) fn place(maturities: &[f64], maturity: f64) -> usize {
+    maturities.partition_point(|&known| known < maturity)
+}
+
 /// The distinct maturities of some dates, and their groups: runs of dates observed alike.
-pub(super) fn arrange(dates: &[Linear]) -> (Vec<f64>, Vec<Group>) {
-    let runs = || dates.chunk_by(|a, b| a.mixing == b.mixing && a.weights == b.weights);
-    let mut maturities: Vec<f64> =
-        runs().flat_map(|run| run[0].mixing.iter().map(|part| part.1)).collect();
-    maturities.sort_by(f64::total_cmp);
-    maturities.dedup();
-    let group = |run: &[Linear]| {
+pub(super) fn arrange(dates: &[Cow<Linear>]) -> (Vec<f64>, Vec<Group>) {
+    let runs = || {
+        dates.chunk_by(|a, b| {
+            a.maturities == b.maturities && a.mixing == b.mixing && a.weights == b.weights
+        })
+    };
+    let maturities = distinct(runs().flat_map(|run| run[0].maturities.iter().copied()));
+    let group = |run: &[Cow<Linear>]| {
         let roots: Vec<f64> = run[0].weights.iter().map(|weight| weight.sqrt()).collect();
-        let place = |maturity: f64| maturities.partition_point(|&known| known < maturity);
+        let places: Vec<usize> =
+            run[0].maturities.iter().map(|&own| place(&maturities, own)).collect();
         Group {
             mixing: run[0]
                 .mixing
                 .iter()
-                .map(|&(row, maturity, share)| (row, place(maturity), share * roots[row]))
+                .map(|&(row, own, share)| (row, places[own], share * roots[row]))
                 .collect(),
             targets: DMatrix::from_fn(roots.len(), run.len(), |row, date| {
                 run[date].targets[row] * roots[row]
@@ -118,8 +143,12 @@ pub(super) trait Quoted: Clone + Sync {
     /// The quotes as sums of zero yields, about the last fit.
     fn linear(&self) -> &Linear;
 
-    /// Each quote's error in yield on a curve, about which the quotes are then linearised.
-    fn errors(&mut self, curve: &dyn Fn(f64) -> f64) -> Result<Vec<f64>>;
+    /// Linearises the quotes about a curve, given at their maturities, and returns their errors in
+    /// yield to first order.
+    fn move_to(&mut self, curve: &[f64]) -> Result<Vec<f64>>;
+
+    /// The exact errors in yield, in place of those that the last move gave.
+    fn refine(&self, errors: &mut [f64]) -> Result<()>;
 }
 
 impl Quoted for Linear {
@@ -129,12 +158,16 @@ impl Quoted for Linear {
         self
     }
 
-    fn errors(&mut self, curve: &dyn Fn(f64) -> f64) -> Result<Vec<f64>> {
+    fn move_to(&mut self, curve: &[f64]) -> Result<Vec<f64>> {
         Ok(self
             .mixing
             .iter()
             .zip(&self.targets)
-            .map(|(part, value)| value - curve(part.1))
+            .map(|(part, value)| value - curve[part.1])
             .collect())
+    }
+
+    fn refine(&self, _: &mut [f64]) -> Result<()> {
+        Ok(())
     }
 }

@@ -1,14 +1,23 @@
 //! The rounds of least squares that take quotes to curves.
 
+use std::borrow::Cow;
+
 use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Error, Parameter, Result, check};
 
-use super::decays::Decays;
+use super::decays::{Atlas, Decays, Finder, Shelf};
 use super::design::{Group, LEAST_RIDGE, Problem, Solution};
 use super::fitted::{CurveWarning, FittedCurve};
 use super::fitter::CurveFitter;
-use super::quotes::{Linear, Quoted, arrange};
+use super::quotes::{Linear, Quoted, arrange, place};
 use crate::faults::position_of;
+
+/// Far more rounds than prices take; robust weights can take dozens.
+const MOST_ROUNDS: usize = 200;
+/// The first rounds move the problem enough to change which valley is lowest, so they search all.
+const SEARCHING_ROUNDS: usize = 4;
+/// A fit has settled when no error moves by this share of the yields.
+const SETTLED: f64 = 1e-7;
 
 impl CurveFitter {
     /// The decays to search, and the number of loadings.
@@ -48,7 +57,11 @@ impl CurveFitter {
 
     /// Fits dates with the same decays. Prices and robust weights make the problem nonlinear, and
     /// it is then solved again about each fit until that stops moving.
-    pub(super) fn fit_together<Q: Quoted>(&self, dates: &mut [Q]) -> Result<Vec<FittedCurve>> {
+    pub(super) fn fit_together<Q: Quoted>(
+        &self,
+        dates: &mut [Q],
+        shelf: &Shelf,
+    ) -> Result<Vec<FittedCurve>> {
         let (decays, factors) = self.prepare()?;
         if let [only] = dates {
             check_enough(only.linear(), factors + decays.free())?;
@@ -58,9 +71,15 @@ impl CurveFitter {
             .flat_map(|date| &date.linear().targets)
             .fold(0.0, |level: f64, value| level.max(value.abs()));
         let mut curves: Vec<FittedCurve> = Vec::new();
-        let mut ridge = LEAST_RIDGE;
-        for round in 0..200 {
-            let linear: Vec<Linear> = dates
+        let (mut ridge, mut has_settled) = (LEAST_RIDGE, false);
+        let atlas = match dates {
+            [only] if self.bounds.is_empty() && decays.free() > 0 => {
+                shelf.atlas(&*self.shape, &decays, &only.linear().maturities)
+            }
+            _ => None,
+        };
+        for round in 0..MOST_ROUNDS {
+            let linear: Vec<_> = dates
                 .iter()
                 .enumerate()
                 .map(|(t, date)| self.weighted(date.linear(), curves.get(t)))
@@ -68,47 +87,47 @@ impl CurveFitter {
             let (maturities, groups) = arrange(&linear);
             let mut problem =
                 Problem { shape: &*self.shape, maturities, groups, ridge, bounds: &self.bounds };
-            // The first rounds move the problem enough to change which valley is lowest.
-            let solution = solve(
-                &decays,
-                &mut problem,
-                curves.first().filter(|_| round > 3).map(|curve| &curve.decays[..]),
-                level,
-            )?;
+            let near =
+                curves.first().filter(|_| round >= SEARCHING_ROUNDS).map(|curve| &curve.decays[..]);
+            let solution = solve(&decays, &mut problem, atlas.as_ref(), near, level)?;
             ridge = problem.ridge;
             let before = std::mem::replace(&mut curves, self.curves(&decays, &solution, level));
-            let loadings = self.shape.at(&solution.decays, &problem.maturities)?;
             for (date, curve) in dates.iter_mut().zip(&mut curves) {
-                let yields = &loadings * &curve.coefficients;
-                curve.errors = date.errors(&|maturity| {
-                    yields[problem.maturities.partition_point(|&known| known < maturity)]
-                })?;
-                check::no_overflow("a curve's error", [&curve.rmse()])?;
+                let yields = &solution.loadings * &curve.coefficients;
+                let own = date
+                    .linear()
+                    .maturities
+                    .iter()
+                    .map(|&own| yields[place(&problem.maturities, own)]);
+                curve.errors = date.move_to(&own.collect::<Vec<_>>())?;
+                if self.robust.is_some() {
+                    date.refine(&mut curve.errors)?;
+                }
             }
-            let moved = before
-                .iter()
-                .zip(&curves)
-                .flat_map(|(a, b)| a.errors.iter().zip(&b.errors))
-                .map(|(a, b)| (a - b).abs());
-            if Q::IS_LINEAR && self.robust.is_none()
-                || round > 0 && moved.fold(0.0, f64::max) <= 1e-7 * level
-            {
-                return Ok(curves);
+            let moves =
+                before.iter().zip(&curves).flat_map(|(a, b)| a.errors.iter().zip(&b.errors));
+            let moved = moves.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+            has_settled =
+                Q::IS_LINEAR && self.robust.is_none() || round > 0 && moved <= SETTLED * level;
+            if has_settled {
+                break;
             }
         }
-        curves.iter_mut().for_each(|curve| curve.warnings.push(CurveWarning::NotConverged));
+        for (date, curve) in dates.iter().zip(&mut curves) {
+            date.refine(&mut curve.errors)?;
+            check::no_overflow("a curve's error", [&curve.rmse()])?;
+            curve.warnings.extend((!has_settled).then_some(CurveWarning::NotConverged));
+        }
         Ok(curves)
     }
 
     /// Huber's loss is least squares, with less weight on the last fit's large errors.
-    fn weighted(&self, linear: &Linear, last: Option<&FittedCurve>) -> Linear {
-        let mut linear = linear.clone();
+    fn weighted<'a>(&self, linear: &'a Linear, last: Option<&FittedCurve>) -> Cow<'a, Linear> {
+        let mut linear = Cow::Borrowed(linear);
         if let (Some(threshold), Some(last)) = (self.robust, last) {
-            linear
-                .weights
-                .iter_mut()
-                .zip(&last.errors)
-                .for_each(|(weight, error)| *weight *= (threshold / error.abs()).min(1.0));
+            for (weight, error) in linear.to_mut().weights.iter_mut().zip(&last.errors) {
+                *weight *= (threshold / error.abs()).min(1.0);
+            }
         }
         linear
     }
@@ -155,11 +174,13 @@ impl CurveFitter {
 fn solve(
     decays: &Decays,
     problem: &mut Problem,
+    atlas: Option<&Atlas>,
     near: Option<&[f64]>,
     level: f64,
 ) -> Result<Solution> {
+    let mut finder = Finder::new(decays, problem, atlas);
     if let Some(near) = near {
-        return decays.descend(problem, problem.solve(near)?, &[], f64::INFINITY);
+        return finder.descend(problem, near);
     }
     problem.ridge = LEAST_RIDGE;
     let is_long = |group: &Group| group.targets.ncols() > group.targets.nrows();
@@ -168,10 +189,10 @@ fn solve(
             groups: problem.groups.iter().map(Group::condensed).collect(),
             ..problem.clone()
         };
-        return problem.solve(&decays.search(&condensed)?.decays);
+        return problem.solve(&finder.search(&condensed)?.decays);
     }
-    let best = decays.search(problem)?;
-    if decays.free() == 0 { Ok(best) } else { decays.moderate(problem, best, level) }
+    let best = finder.search(problem)?;
+    if decays.free() == 0 { Ok(best) } else { finder.moderate(problem, best, level) }
 }
 
 pub(super) fn check_enough(linear: &Linear, parameters: usize) -> Result<()> {

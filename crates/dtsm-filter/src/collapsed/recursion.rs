@@ -10,6 +10,7 @@ use dtsm_transition::Moments;
 use super::gain::Gain;
 use super::paths::Series;
 use super::sample::Block;
+use super::settling::Settling;
 use super::small::{Small, with_capacity};
 
 /// Sums over a block of the smoother's variances, which complete the gradient.
@@ -126,12 +127,15 @@ impl<const K: usize> Kernel<K> {
         let first = self.gains.len() - usize::from(self.settled);
         let [triangle, matrix, shocks] = [triangle, &step.matrix, &step.covariance]
             .map(|matrix| Small::leading(self.size(), matrix));
+        let mut settling = Settling::from(&self.covariance);
         while !self.settled && self.gains.len() - first < block.len {
             let gain = self.riccati_step(&triangle, &matrix, &shocks);
+            self.settled = settling.has_ended(&gain.predicted, &self.covariance);
             self.gains.push(gain);
         }
         self.spans.push(first..self.gains.len());
     }
+
     fn riccati_step(
         &mut self,
         triangle: &Small<K>,
@@ -151,7 +155,6 @@ impl<const K: usize> Kernel<K> {
             .plus(1.0, &gain.times(&gain.transpose()))
             .plus(1.0, shocks);
         self.covariance = Small::from_fn(self.size(), |i, j| next.at(i.max(j), i.min(j)));
-        self.settled = self.covariance.has_settled_at(&predicted);
         Gain {
             predicted,
             whiten,
@@ -167,11 +170,12 @@ impl<const K: usize> Kernel<K> {
         let Gain { predicted, whiten, observe, response, closed_loop, .. } = gain;
         let (learnt, carry) = (observe.transpose().times(observe), closed_loop.transpose());
         let mut total = Small::diagonal(self.size(), 0.0);
+        let mut settling = Settling::from(&self.score_variance);
         for remaining in (0..count).rev() {
             let later = self.score_variance;
             total = total.plus(1.0, &later);
             self.score_variance = learnt.plus(1.0, &carry.times(&later).times(closed_loop));
-            if remaining > 0 && self.score_variance.has_settled_at(&later) {
+            if remaining > 0 && settling.has_ended(&later, &self.score_variance) {
                 total = total.plus(remaining as f64, &self.score_variance);
                 break;
             }

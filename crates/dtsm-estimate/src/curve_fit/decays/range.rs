@@ -1,5 +1,8 @@
 use dtsm_core::{Error, Parameter, Result};
 
+/// The most decays that are searched at once.
+pub(super) const MOST_AXES: usize = 6;
+
 /// A free decay, on the scale on which it is searched.
 pub(super) struct Axis {
     pub(super) index: usize,
@@ -40,7 +43,7 @@ impl Decays {
                 axes.push(axis);
             }
         }
-        dtsm_core::check::at_most("free decays", axes.len(), 6)?;
+        dtsm_core::check::at_most("free decays", axes.len(), MOST_AXES)?;
         Ok(Self { parameters, axes })
     }
 
@@ -70,7 +73,8 @@ impl Decays {
         self.axes
             .iter()
             .map(|axis| {
-                (axis.coordinate(values[axis.index]) - axis.lower) / (axis.upper - axis.lower)
+                ((axis.coordinate(values[axis.index]) - axis.lower) / (axis.upper - axis.lower))
+                    .clamp(0.0, 1.0)
             })
             .collect()
     }
