@@ -28,6 +28,14 @@ impl ProgressCallback {
         Self(Arc::new(callback))
     }
 
+    /// Tells the callback how far some work of your own has come.
+    ///
+    /// # Errors
+    /// If it cancels.
+    pub fn report(&self, done: usize, total: usize) -> Result<()> {
+        self.0(Progress { done, total }).is_continue().then_some(()).ok_or_else(cancelled)
+    }
+
     /// Runs independent jobs, on threads if the `parallel` feature is on. The results keep their
     /// order, so they do not depend on the number of threads.
     ///

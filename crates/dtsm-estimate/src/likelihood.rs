@@ -17,7 +17,9 @@ mod term_structure;
 use std::fmt;
 use std::sync::Arc;
 
-use dtsm_core::{Estimator, GaussianModel, NoiseFloor, Panel, Result, TimeSteps, check};
+use dtsm_core::{
+    Estimator, GaussianModel, NoiseFloor, Panel, ProgressCallback, Result, TimeSteps, check,
+};
 
 use crate::noise_model::NoiseModel;
 use crate::search::{
@@ -79,12 +81,13 @@ pub struct MaximumLikelihood {
     restarts: Option<usize>,
     noise_floor: NoiseFloor,
     time_steps: TimeSteps,
+    progress: ProgressCallback,
 }
 
 impl MaximumLikelihood {
     /// The estimator with its defaults: automatic starts and standard errors from the Hessian.
     pub fn new(model: impl GaussianModel) -> Self {
-        let (options, starts, time_steps) = Default::default();
+        let (options, starts, time_steps, progress) = Default::default();
         let noise_floor = model.noise_floor();
         Self {
             model: Arc::new(model),
@@ -95,6 +98,7 @@ impl MaximumLikelihood {
             restarts: None,
             noise_floor,
             time_steps,
+            progress,
         }
     }
 
@@ -147,6 +151,13 @@ impl MaximumLikelihood {
         Self { is_diffuse, ..self }
     }
 
+    /// Reports each step of the search to a callback, which may cancel. Their number is not known in
+    /// advance, so the total doubles whenever it is reached.
+    #[must_use]
+    pub fn progress(self, progress: ProgressCallback) -> Self {
+        Self { progress, ..self }
+    }
+
     fn model(&self, history: &Panel) -> Arc<dyn AnyModel> {
         Adapted::of(&self.model, history, self.is_diffuse)
     }
@@ -187,6 +198,7 @@ impl MaximumLikelihood {
         let began = std::time::Instant::now();
         check::at_least("starts to climb from", self.climbs, 1)?;
         let mut objective = self.log_likelihood(history)?;
+        objective.progress = self.progress.clone();
         let (mut summary, coordinates) = noise::estimate(
             options.noise.unwrap_or(NoiseModel::Each),
             self.noise_floor,

@@ -27,10 +27,13 @@ pub(crate) fn solve(minimised: &Exposures, matched: &Exposures) -> Result<Soluti
     let constraints = Span::new(&matched.instruments.transpose(), 1e-11);
     let particular = constraints.pseudo_inverse().tr_mul(&matched.target);
     if matched.net(&particular).amax() > 1e-7 * matched.target.amax().max(f64::EPSILON) {
+        let conditions = matched.target.len();
+        let cause = match constraints.rank() {
+            rank if rank < conditions => format!("they can meet {rank}"),
+            _ => "they are so nearly the same that rounding decides the weights".to_owned(),
+        };
         let message = format!(
-            "the instruments cannot match the target: {} conditions must hold, and they can meet {}",
-            matched.target.len(),
-            constraints.rank()
+            "the instruments cannot match the target: {conditions} conditions must hold, and {cause}"
         );
         return Err(Error::new(ErrorKind::Infeasible, message));
     }

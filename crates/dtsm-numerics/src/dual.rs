@@ -153,7 +153,11 @@ impl sealed::Chain for Dual {
 
     #[inline(always)]
     fn chain(self, value: f64, first: f64, _: f64) -> Self {
-        let mut result = self * first;
+        // A constant has no slope, even where the function's own is infinite.
+        let mut result = match first.is_finite() {
+            true => self * first,
+            false => Self(self.0.map(|slope| if slope == 0.0 { 0.0 } else { slope * first })),
+        };
         result.0[0] = value;
         result
     }

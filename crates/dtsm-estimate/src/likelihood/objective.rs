@@ -2,7 +2,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_core::{Error, ErrorKind, Panel, Parameter, Result, Start, StateSpace, TimeSteps, check};
+use dtsm_core::{
+    Error, ErrorKind, Panel, Parameter, ProgressCallback, Result, Start, StateSpace, TimeSteps,
+    check,
+};
 use dtsm_filter::{KalmanFilter, PanelLikelihood, Score};
 use dtsm_numerics::linear::Span;
 use dtsm_numerics::normal::Scatter;
@@ -36,6 +39,9 @@ pub struct LogLikelihood {
     filter: PanelLikelihood,
     /// The model at the last gradient.
     last: Option<Linearized>,
+    /// Hears of each gradient that a search takes, of which there have been this many.
+    pub(super) progress: ProgressCallback,
+    gradients: usize,
 }
 
 impl LogLikelihood {
@@ -56,6 +62,8 @@ impl LogLikelihood {
             constrained: false,
             filter,
             last: None,
+            progress: ProgressCallback::default(),
+            gradients: 0,
         })
     }
 
@@ -244,6 +252,8 @@ pub(super) fn unknown_states(space: &StateSpace) -> usize {
 
 impl Objective for LogLikelihood {
     fn gradient(&mut self, values: &[f64], gradient: &mut [f64]) -> Result<f64> {
+        self.gradients += 1;
+        self.progress.report(self.gradients, (self.gradients + 1).next_power_of_two())?;
         LogLikelihood::gradient(self, values, gradient)
     }
 

@@ -27,13 +27,15 @@ impl<const K: usize> Settling<K> {
     #[inline(always)]
     pub(super) fn has_ended(&mut self, before: &Small<K>, now: &Small<K>) -> bool {
         self.steps += 1;
-        now.is_within(SETTLED, before) || self.steps.is_multiple_of(WINDOW) && self.wanders(before, now)
+        now.is_within(SETTLED, before)
+            || self.steps.is_multiple_of(WINDOW) && self.wanders(before, now)
     }
 
     fn wanders(&mut self, before: &Small<K>, now: &Small<K>) -> bool {
         let anchor = std::mem::replace(&mut self.anchor, *now);
         let entries = || (0..now.size()).flat_map(|j| (j..now.size()).map(move |i| (i, j)));
-        let change = |(i, j)| (now.at(i, j) - before.at(i, j)).powi(2) / (now.at(i, i) * now.at(j, j));
+        let change =
+            |(i, j)| (now.at(i, j) - before.at(i, j)).powi(2) / (now.at(i, i) * now.at(j, j));
         let step = entries().map(change).fold(0.0, f64::max);
         step <= MOST_ROUNDING && now.is_within(WANDER * step, &anchor)
     }

@@ -175,7 +175,9 @@ impl<const K: usize> Small<K> {
     /// share of the standard deviations.
     #[inline(always)]
     pub(super) fn is_within(&self, squared: f64, other: &Self) -> bool {
-        let close = |i, j| (self.at(i, j) - other.at(i, j)).powi(2) <= squared * self.at(i, i) * self.at(j, j);
+        let close = |i, j| {
+            (self.at(i, j) - other.at(i, j)).powi(2) <= squared * self.at(i, i) * self.at(j, j)
+        };
         (0..self.size()).all(|j| (j..self.size()).all(|i| close(i, j)))
     }
 

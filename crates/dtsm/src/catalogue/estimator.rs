@@ -171,7 +171,7 @@ impl ModelEstimator for MaximumLikelihood {
         let is_diffuse = settings.word(START).map(|start| start == "diffuse");
         let estimator = is_diffuse.into_iter().fold(estimator, Self::diffuse_start);
         let estimator = settings.count(RESTARTS).into_iter().fold(estimator, Self::restarts);
-        steps.into_iter().fold(estimator, Self::time_steps)
+        steps.into_iter().fold(estimator, Self::time_steps).progress(settings.progress.clone())
     });
 }
 

@@ -35,10 +35,11 @@ fn both_filters_gradients_equal_differences() -> Result<()> {
             moved[k] *= 1.0 + share;
             likelihoods(&data, &moved)
         };
-        let (above, below) = (at(1e-5)?, at(-1e-5)?);
+        // The extended filter takes differences of its own, whose rounding a shorter step would see.
+        let (above, below) = (at(1e-4)?, at(-1e-4)?);
         for filter in 0..2 {
             let (found, expected) =
-                (exact[filter].slopes()[k] * value, (above[filter] - below[filter]) / 2e-5);
+                (exact[filter].slopes()[k] * value, (above[filter] - below[filter]) / 2e-4);
             assert!(
                 (found - expected).abs() < 1e-4 * (1.0 + expected.abs()),
                 "{filter}, {k}: {found}, {expected}"

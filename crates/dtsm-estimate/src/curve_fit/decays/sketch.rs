@@ -89,8 +89,7 @@ impl<'a> Sketch<'a> {
                 for (column, own) in
                     terms.chunks_exact_mut(rows).zip(tables.terms.as_slice().chunks_exact(rank))
                 {
-                    for (i, row) in
-                        by_row.as_slice().chunks_exact(rank + 1).take(rank).enumerate()
+                    for (i, row) in by_row.as_slice().chunks_exact(rank + 1).take(rank).enumerate()
                     {
                         column[i] = dot(&row[i..rank], &own[i..]);
                     }
