@@ -3,6 +3,7 @@
 mod bonds;
 mod calendar;
 mod comparison;
+mod design;
 mod report;
 mod run;
 mod table;
@@ -20,6 +21,7 @@ use crate::extension::Extension;
 use crate::market::PriceHistory;
 use crate::strategy::Strategy;
 pub use bonds::{DistantBond, DroppedBond};
+pub use design::BacktestDesign;
 pub use report::{BacktestReport, ErrorStatistics, FailedWindow, Loss, StrategyReport};
 use run::{Instruments, Plan};
 pub use target::Target;

@@ -42,8 +42,8 @@ mod ticket;
 
 pub use auto::AutoHedging;
 pub use backtest::{
-    Backtest, BacktestReport, DistantBond, DroppedBond, ErrorStatistics, FailedWindow, Loss,
-    StrategyReport, Target,
+    Backtest, BacktestDesign, BacktestReport, DistantBond, DroppedBond, ErrorStatistics,
+    FailedWindow, Loss, StrategyReport, Target,
 };
 pub use benchmarks::{CovarianceHedging, DurationMatching, KeyRateMatching};
 pub use bond_noise::BondNoise;

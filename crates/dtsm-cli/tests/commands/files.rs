@@ -147,7 +147,8 @@ fn an_interruption_ends_a_command_and_writes_nothing() {
         .args(["-c", &format!("kill -INT {}", child.id())])
         .status()
         .unwrap();
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    // Death by the signal, and not a status that looks like it, is what stops a loop in a shell.
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(2));
     assert_eq!(
         (&notes.last().unwrap().unwrap()[..], folder.0.path().read_dir().unwrap().count()),
         ("interrupted", 0)

@@ -5,6 +5,7 @@ use dtsm_core::{Date, Error, Result};
 use dtsm_stats::{DieboldMariano, Membership};
 
 use super::bonds::{DistantBond, DroppedBond, Shortfalls};
+use super::design::BacktestDesign;
 use crate::hedge::{Hedge, HedgeWarning};
 
 /// One month of a backtest.
@@ -157,6 +158,8 @@ impl StrategyReport {
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct BacktestReport {
+    /// What was hedged with what.
+    pub design: BacktestDesign,
     /// The dates on which hedges were formed.
     pub dates: Vec<Date>,
     /// Month ends that were not used, because the history has no date about a month later, or
@@ -199,6 +202,7 @@ impl BacktestReport {
         };
         let strategies = names.into_iter().map(blank).collect();
         let mut report = Self {
+            design: BacktestDesign::default(),
             dates: Vec::new(),
             skipped_dates,
             target_returns: Vec::new(),

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use dtsm_core::{Date, Error, Panel, ProgressCallback, Result, Sampling, check};
+use dtsm_core::{Date, Error, Panel, ProgressCallback, Result, Sampling, check, maturity_label};
 
 use super::bonds::{Shelf, Shortfalls};
 use super::calendar::{Period, holding_periods};
+use super::design::{BacktestDesign, maturities, yields_of};
 use super::report::{BacktestReport, Loss, Month};
 use super::target::Target;
 use super::trial::Trial;
@@ -92,7 +93,31 @@ impl Plan {
             })?,
         };
         let months = months.into_iter().collect::<Result<_>>()?;
-        Ok(BacktestReport::new(names, benchmark, self.loss, months, skipped).compared(self.seed))
+        let report = BacktestReport::new(names, benchmark, self.loss, months, skipped);
+        Ok(BacktestReport { design: self.design(&run.sample), ..report.compared(self.seed) })
+    }
+
+    fn design(&self, sample: &Panel) -> BacktestDesign {
+        let kind = if self.prices.is_some() {
+            "the real bonds nearest to"
+        } else {
+            "zero-coupon bonds at"
+        };
+        let instruments = match &self.instruments {
+            Instruments::All => "every other bond that has a price".to_owned(),
+            Instruments::Listed(years) => format!("{kind} {}", maturities(years)),
+            Instruments::OfWindow => {
+                format!("{kind} {}, where the window has them", maturities(sample.maturities()))
+            }
+        };
+        let span = match (self.hindsight, self.expanding) {
+            (true, _) => "the whole history, later dates too, of".to_owned(),
+            (false, true) => "all earlier".to_owned(),
+            (false, false) => format!("the last {} of", maturity_label(self.window)),
+        };
+        let priced = if self.target_curve.is_some() { ", priced from another curve" } else { "" };
+        let target = self.target.described(self.prices.is_some()) + priced;
+        BacktestDesign { target, instruments, window: format!("{span} {}", yields_of(sample)) }
     }
 
     /// The last date of each month of the prices, or else of the yields.

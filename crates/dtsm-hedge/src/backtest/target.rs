@@ -1,4 +1,6 @@
-use dtsm_core::{CashFlows, Curve, Error, Result};
+use dtsm_core::{CashFlows, Curve, Error, Result, maturity_label};
+
+use super::design::listed;
 
 /// What a backtest issues afresh each month, and hedges.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,6 +36,31 @@ impl Target {
     /// The same payments, the same years ahead.
     pub fn cash_flows(stream: CashFlows) -> Self {
         Self(Kind::Fixed(stream))
+    }
+
+    /// The target in words, in a backtest on real prices or not.
+    pub(super) fn described(&self, has_prices: bool) -> String {
+        let each = |holdings: &[(f64, f64)]| {
+            listed(
+                holdings
+                    .iter()
+                    .map(|&(maturity, amount)| format!("{amount} at {}", maturity_label(maturity))),
+            )
+        };
+        match &self.0 {
+            Kind::MarketBonds(own) => {
+                format!("the nearest real bonds, in face amounts of {}", each(own))
+            }
+            Kind::ParBonds(own) if has_prices => {
+                format!("the nearest real bonds, in values of {}", each(own))
+            }
+            Kind::ParBonds(own) => format!("new par bonds, in values of {}", each(own)),
+            Kind::Fixed(stream) => {
+                let payments: Vec<_> =
+                    stream.payments().iter().map(|own| (own.maturity, own.amount)).collect();
+                format!("payments of {}", each(&payments))
+            }
+        }
     }
 
     /// The maturities and amounts of its bonds, unless it is plain payments.

@@ -19,6 +19,7 @@ pub struct ModelEntry {
     /// How many of the options, from the first, shape the model and not its estimator.
     own_options: usize,
     nested: Vec<String>,
+    pub(super) factors: Vec<String>,
     abilities: &'static [Ability],
     pub(super) construct: Constructor,
 }
@@ -39,6 +40,7 @@ impl ModelEntry {
             options: E::OPTIONS.to_vec(),
             own_options: 0,
             nested: Vec::new(),
+            factors: Vec::new(),
             abilities: E::ABILITIES,
             construct: Arc::new(move |settings| {
                 Ok(Arc::new(Erased(construct(settings)?.configured(settings)?)))
@@ -60,6 +62,12 @@ impl ModelEntry {
     pub fn nesting(mut self, models: &[&str]) -> Self {
         self.nested.extend(models.iter().map(ToString::to_string));
         self
+    }
+
+    /// Names the first factors, and declares that all are rates, which a report shows in percent.
+    #[must_use]
+    pub fn with_rates_named(self, factors: &[&str]) -> Self {
+        Self { factors: factors.iter().map(ToString::to_string).collect(), ..self }
     }
 
     pub(super) fn nests(&self, model: &str) -> bool {

@@ -27,6 +27,8 @@ struct Label {
     name: String,
     #[cfg_attr(not(feature = "serde"), expect(dead_code))]
     options: Vec<String>,
+    /// The names of the first factors, if they are rates.
+    factors: Vec<String>,
 }
 
 impl Model {
@@ -35,7 +37,11 @@ impl Model {
         let options = entry.options().iter();
         let words = options.filter_map(|own| own.saved_word(settings.values.get(own.name())?));
         Ok(Self {
-            label: Label { name: name.to_owned(), options: words.collect() },
+            label: Label {
+                name: name.to_owned(),
+                options: words.collect(),
+                factors: entry.factors.clone(),
+            },
             entry: entry.clone(),
             estimator: (entry.construct)(settings)?,
         })
@@ -124,12 +130,22 @@ pub struct ModelFit {
 impl ModelFit {
     /// Any fit under a name, as records and reports take it.
     pub fn new(name: &str, fit: impl FittedModel + 'static) -> Self {
-        Label { name: name.to_owned(), options: Vec::new() }.on(Box::new(fit))
+        Label { name: name.to_owned(), options: Vec::new(), factors: Vec::new() }.on(Box::new(fit))
     }
 
     /// The model's name.
     pub fn name(&self) -> &str {
         &self.label.name
+    }
+
+    /// The name of a factor, counted from zero: the model's own, or else a number.
+    pub fn factor_name(&self, factor: usize) -> String {
+        self.label.factors.get(factor).cloned().unwrap_or_else(|| format!("factor {}", factor + 1))
+    }
+
+    /// Whether the factors are known to be rates.
+    pub fn has_rates_as_factors(&self) -> bool {
+        !self.label.factors.is_empty()
     }
 
     /// The risk that it gives a hedge.
@@ -172,7 +188,7 @@ impl ModelFit {
     /// If its kind cannot be saved.
     #[cfg(feature = "serde")]
     pub fn saved(&self) -> Result<SavedModel> {
-        let Label { name, options } = &self.label;
+        let Label { name, options, .. } = &self.label;
         let unsaveable = || Error::invalid_input(format!("{name} cannot be saved"));
         let saved = self.to_saved(name).ok_or_else(unsaveable)?;
         Ok(options.iter().fold(saved, |saved, option| saved.with_option(option)))

@@ -18,15 +18,22 @@ use crate::models::{Acm, Afgns, Afns, Dgns, Dns, Dnss, Hjm, Jsz, Lrsq, Slsc, Vas
 
 const CORRELATED: ModelOption = ModelOption::CORRELATED;
 
+const SHAPE: [&str; 4] = ["level", "slope", "curvature", "second curvature"];
+const GENERALIZED: [&str; 5] = ["level", "slope", "second slope", "curvature", "second curvature"];
+const AUGMENTED: [&str; 4] = ["level", "slope", "curvature", "convexity"];
+const SLSC: [&str; 7] =
+    ["level", "slope", "curvature", "convexity 1", "convexity 2", "convexity 3", "convexity 4"];
+const PORTFOLIOS: [&str; 3] = ["level portfolio", "slope portfolio", "curvature portfolio"];
+
 #[rustfmt::skip]
 fn models() -> Vec<ModelEntry> {
     use ModelEntry as Entry;
     let slsc = |with: &Settings| Slsc::new().correlated(with.is_on(CORRELATED));
     vec![
         Entry::new("factors-K", "Factor analysis of yields, with K free factors", |with| Ok(FactorAnalysis::unrestricted(with.size('K')?))),
-        Entry::new("nelson-siegel", "Factor analysis of yields on the Nelson-Siegel shape", |_| Ok(FactorAnalysis::with_shape(NelsonSiegel))),
-        Entry::new("ans", "The same, on the augmented Nelson-Siegel shape", |_| Ok(FactorAnalysis::with_shape(AugmentedNelsonSiegel))),
-        Entry::new("slsc-shape", "The same, on the seven loadings of SLSC", |_| Ok(FactorAnalysis::with_shape(SlscShape::default()))),
+        Entry::new("nelson-siegel", "Factor analysis of yields on the Nelson-Siegel shape", |_| Ok(FactorAnalysis::with_shape(NelsonSiegel))).with_rates_named(&SHAPE[..3]),
+        Entry::new("ans", "The same, on the augmented Nelson-Siegel shape", |_| Ok(FactorAnalysis::with_shape(AugmentedNelsonSiegel))).with_rates_named(&AUGMENTED),
+        Entry::new("slsc-shape", "The same, on the seven loadings of SLSC", |_| Ok(FactorAnalysis::with_shape(SlscShape::default()))).with_rates_named(&SLSC),
         Entry::new("factors-K-changes", "Factor analysis of slope-adjusted changes, with K free shocks", |with| Ok(ChangeAnalysis::unrestricted(with.size('K')?))),
         Entry::new("vasicek-changes", "Changes under the extended Vasicek volatility", |_| Ok(Vasicek::new().changes())),
         Entry::new("slsc-changes", "Changes under the SLSC volatility", move |with| Ok(slsc(with).changes())).taking(&[CORRELATED]),
@@ -35,19 +42,19 @@ fn models() -> Vec<ModelEntry> {
         Entry::new("hjm2", "Changes from a level and a slope", |_| Ok(Hjm::HJM2.changes())),
         Entry::new("ehjm3", "Changes from a level, a slope and a hump", |_| Ok(Hjm::EHJM3.changes())),
         Entry::new("ehjm4", "Changes from a level, a slope and two humps", |_| Ok(Hjm::EHJM4.changes())),
-        Entry::new("vasicek", "The extended Vasicek model, filtered", |_| Ok(MaximumLikelihood::new(Vasicek::new()))),
-        Entry::new("vasicek-affine", "Vasicek's own model", |_| Ok(MaximumLikelihood::new(Vasicek::new().affine(true)))),
-        Entry::new("vasicek-level", "The extended Vasicek model with a constant level", |_| Ok(MaximumLikelihood::new(Vasicek::new().level(true)))),
-        Entry::new("slsc", "Stochastic level, slope and curvature, filtered", move |with| Ok(MaximumLikelihood::new(slsc(with)))).taking(&[CORRELATED]),
-        Entry::new("slsc-affine", "SLSC with its deterministic states at rest", move |with| Ok(MaximumLikelihood::new(slsc(with).affine(true)))).taking(&[CORRELATED]),
-        Entry::new("dns", "Dynamic Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Dns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]),
-        Entry::new("afns", "Arbitrage-free Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Afns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]),
-        Entry::new("dnss", "Dynamic Svensson", |with| Ok(MaximumLikelihood::new(Dnss::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["dns"]),
-        Entry::new("dgns", "Dynamic generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Dgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["dns", "dnss"]),
-        Entry::new("afgns", "Arbitrage-free generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Afgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["afns"]),
+        Entry::new("vasicek", "The extended Vasicek model, filtered", |_| Ok(MaximumLikelihood::new(Vasicek::new()))).with_rates_named(&AUGMENTED[1..]),
+        Entry::new("vasicek-affine", "Vasicek's own model", |_| Ok(MaximumLikelihood::new(Vasicek::new().affine(true)))).with_rates_named(&AUGMENTED[1..]),
+        Entry::new("vasicek-level", "The extended Vasicek model with a constant level", |_| Ok(MaximumLikelihood::new(Vasicek::new().level(true)))).with_rates_named(&["slope", "curvature", "convexity", "level"]),
+        Entry::new("slsc", "Stochastic level, slope and curvature, filtered", move |with| Ok(MaximumLikelihood::new(slsc(with)))).taking(&[CORRELATED]).with_rates_named(&SLSC),
+        Entry::new("slsc-affine", "SLSC with its deterministic states at rest", move |with| Ok(MaximumLikelihood::new(slsc(with).affine(true)))).taking(&[CORRELATED]).with_rates_named(&SLSC),
+        Entry::new("dns", "Dynamic Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Dns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).with_rates_named(&SHAPE[..3]),
+        Entry::new("afns", "Arbitrage-free Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Afns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).with_rates_named(&SHAPE[..3]),
+        Entry::new("dnss", "Dynamic Svensson", |with| Ok(MaximumLikelihood::new(Dnss::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["dns"]).with_rates_named(&SHAPE),
+        Entry::new("dgns", "Dynamic generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Dgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["dns", "dnss"]).with_rates_named(&GENERALIZED),
+        Entry::new("afgns", "Arbitrage-free generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Afgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["afns"]).with_rates_named(&GENERALIZED),
         Entry::new("acm", "Adrian, Crump and Moench's regressions, on month-ends", |_| Ok(Acm::new())),
-        Entry::new("jsz", "Joslin, Singleton and Zhu's canonical form, on month-ends", |_| Ok(Jsz::new())),
-        Entry::new("wu-xia", "Wu and Xia's shadow rate under a lower bound, on month-ends", |_| Ok(WuXia::new())),
+        Entry::new("jsz", "Joslin, Singleton and Zhu's canonical form, on month-ends", |_| Ok(Jsz::new())).with_rates_named(&PORTFOLIOS),
+        Entry::new("wu-xia", "Wu and Xia's shadow rate under a lower bound, on month-ends", |_| Ok(WuXia::new())).with_rates_named(&["factor 1"]),
         Entry::new("lrsq-M-N", "Linear-rational square-root, with M spanned and N unspanned factors; from daily yields", lrsq).taking(&[NON_NEGATIVE, FULL_KAPPA, SHARPE_CAP]),
     ]
 }

@@ -2,7 +2,8 @@ use std::collections::BTreeMap;
 
 use dtsm_core::{Date, counted, maturity_label};
 use dtsm_hedge::{
-    BacktestReport, DroppedBond, ErrorStatistics, HedgeWarning, Loss, StrategyReport,
+    BacktestDesign, BacktestReport, DroppedBond, ErrorStatistics, HedgeWarning, Loss,
+    StrategyReport,
 };
 
 use super::units::{basis_points, each_in_basis_points};
@@ -17,6 +18,8 @@ const MOST_LISTED: usize = 6;
 pub struct BacktestRecord {
     /// Whether the yields were simulated.
     pub simulated: bool,
+    /// What was hedged with what.
+    pub design: BacktestDesign,
     /// The number of months.
     pub months: usize,
     /// The size of the target's own returns.
@@ -117,6 +120,7 @@ impl BacktestRecord {
         }
         Self {
             simulated: false,
+            design: report.design.clone(),
             months: report.dates.len(),
             unhedged: ErrorsRecord::new("unhedged", report.unhedged()),
             benchmark: report.strategies.get(report.benchmark).map_or("", |s| &s.name).to_owned(),

@@ -34,6 +34,10 @@ pub struct DecompositionRecord {
     pub upper: Option<Vec<Vec<f64>>>,
     /// The factors, from the yields up to each date.
     pub factors: Vec<Vec<f64>>,
+    /// Their names.
+    pub factor_names: Vec<String>,
+    /// Whether they are known to be rates.
+    pub factors_are_rates: bool,
     /// The short rate that there would be without a lower bound, if the model has one.
     pub shadow_rate: Option<Vec<f64>>,
     /// The modulus of the largest root of the real-world dynamics, after any correction.
@@ -86,6 +90,8 @@ impl DecompositionRecord {
             lower: split.margin.as_ref().map(|margin| rows(&(&premium - margin))),
             upper: split.margin.as_ref().map(|margin| rows(&(&premium + margin))),
             factors: rows(&factors),
+            factor_names: (0..factors.ncols()).map(|factor| fit.factor_name(factor)).collect(),
+            factors_are_rates: fit.has_rates_as_factors(),
             dates: split.dates,
             maturities: split.maturities,
             shadow_rate: split.shadow_rate,

@@ -1,4 +1,5 @@
 use dtsm_core::Result;
+use dtsm_hedge::BacktestDesign;
 
 use super::chart::{Chart, Line, year};
 use super::page::{Origin, Page, number};
@@ -27,6 +28,9 @@ pub fn backtest_page(record: &BacktestRecord, origin: &Origin) -> Result<String>
     if let (Some(first), Some(last)) = (record.dates.first(), record.dates.last()) {
         page.paragraph(&format!("{} months, from {first} to {last}.", record.months));
     }
+    let BacktestDesign { target, instruments, window, .. } = record.design.clone();
+    let design = [("Hedged", target), ("With", instruments), ("Estimated on", window)];
+    page.definitions("Each month", &design.map(|(name, text)| [name.to_owned(), text]));
     record.warnings.iter().for_each(|warning| page.warning(warning));
 
     let rmse = |of: &StrategyRecord| Some((of.sizes.name.clone(), of.sizes.rmse_bp?));
@@ -51,7 +55,7 @@ pub fn backtest_page(record: &BacktestRecord, origin: &Origin) -> Result<String>
     let rows = [unhedged].into_iter().chain(strategies.map(row));
     page.table("Errors, basis points a month", &COLUMNS, rows);
     page.paragraph(&format!(
-        "DM p is the Diebold-Mariano test of {} against {}. MCS is the 95% model confidence set.",
+        "An error is the target's return over a month less the hedge's, as a share of the target's value. Gross is the sum of the weights' magnitudes, and turnover that of their changes. DM p is the Diebold-Mariano test of {} against {}. MCS is the 95% model confidence set.",
         record.loss, record.benchmark
     ));
     Ok(page.finish())

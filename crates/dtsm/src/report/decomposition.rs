@@ -40,9 +40,13 @@ pub fn decomposition_page(record: &DecompositionRecord, origin: &Origin) -> Resu
         let line = Line::new("shadow rate", years().zip(rates.iter().map(|rate| 100.0 * rate)));
         charts.push(Chart::Lines("The shadow rate, %".into(), "", vec![line]));
     }
-    let factors = 0..record.factors.first().map_or(0, Vec::len);
-    let factors = factors.map(|j| line(&format!("factor {}", j + 1), &record.factors, j));
-    charts.push(Chart::Lines("Factors, times 100".into(), "", factors.collect()));
+    let factor = |(j, name): (usize, &String)| {
+        Line::new(name, years().zip(record.factors.iter().map(|row| row[j])))
+    };
+    charts.push(Chart::of_factors(
+        record.factor_names.iter().enumerate().map(factor).collect(),
+        record.factors_are_rates,
+    ));
     page.charts(&charts)?;
 
     if let Some(date) = record.dates.last() {

@@ -1,7 +1,6 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Date, Panel, Result, maturity_label};
-use dtsm_estimate::Diagnostics;
-use dtsm_estimate::SplitOptions;
+use dtsm_estimate::{Diagnostics, NoiseModel, SplitOptions};
 
 use super::chart::{Chart, Line, year};
 use super::page::{Origin, Page, number};
@@ -55,10 +54,10 @@ impl View<'_> {
 }
 
 /// A line for each factor, from the columns of a matrix.
-fn by_factor(places: &[f64], matrix: &DMatrix<f64>) -> Vec<Line> {
+fn by_factor(fit: &ModelFit, places: &[f64], matrix: &DMatrix<f64>) -> Vec<Line> {
     let line = |factor: usize| {
         Line::new(
-            format!("factor {}", factor + 1),
+            fit.factor_name(factor),
             places.iter().copied().zip(matrix.column(factor).iter().copied()),
         )
     };
@@ -93,9 +92,13 @@ pub fn recorded_fit_page(fit: &ModelFit, record: &FitRecord, origin: &Origin) ->
     let view = View { observed: fit.observed(), fitted: fit.fitted()? };
     let (dates, maturities) = (view.fitted.dates(), view.fitted.maturities());
     page.paragraph(&format!(
-        "{} dates, from {} to {}. Log-likelihood {:.2}, AIC {:.2}, BIC {:.2}, with {} free parameters.",
-        record.observations, dates[0], view.fitted.last_date(), record.log_likelihood, record.aic, record.bic, record.free_parameters
+        "{} {} dates, from {} to {}. Log-likelihood {:.2}, AIC {:.2}, BIC {:.2}, with {} free parameters.",
+        record.observations, view.observed.frequency(), dates[0], view.fitted.last_date(), record.log_likelihood, record.aic, record.bic, record.free_parameters
     ));
+    page.paragraph(match record.noise {
+        NoiseModel::Common => "The maturities share one variance of noise.",
+        _ => "Each maturity has its own variance of noise.",
+    });
     if !record.converged {
         page.warning("The search did not converge.");
     }
@@ -114,9 +117,16 @@ pub fn recorded_fit_page(fit: &ModelFit, record: &FitRecord, origin: &Origin) ->
 
     let years: Vec<f64> = dates.iter().copied().map(year).collect();
     let mut charts = Vec::from_iter(fit.as_risk().map(|risk| {
-        Chart::Lines("Loadings".into(), "maturity, years", by_factor(maturities, &risk.loadings()))
+        Chart::Lines(
+            "Loadings".into(),
+            "maturity, years",
+            by_factor(fit, maturities, &risk.loadings()),
+        )
     }));
-    charts.push(Chart::Lines("Factors".into(), "", by_factor(&years, &fit.factors()?)));
+    charts.push(Chart::of_factors(
+        by_factor(fit, &years, &fit.factors()?),
+        fit.has_rates_as_factors(),
+    ));
     charts.push(view.curves(if fit.is_of_changes() { "changes" } else { "yields" }));
     charts.push(view.errors());
     match fit.as_term_premia() {
@@ -139,7 +149,7 @@ pub fn recorded_fit_page(fit: &ModelFit, record: &FitRecord, origin: &Origin) ->
         vec![of.name.clone(), format!("{:.6}", of.estimate), error]
     };
     let header = ["Parameter", "Estimate", "Std. error"];
-    page.table("Estimates", &header, record.parameters.iter().map(estimate));
+    page.table("Estimates, in decimals and years", &header, record.parameters.iter().map(estimate));
     let errors = maturities.iter().zip(&record.rmse_bp);
     let errors = errors.map(|(&maturity, &rmse)| vec![maturity_label(maturity), number(rmse, 2)]);
     page.table("Errors by maturity", &["Maturity", "RMSE, bp"], errors);

@@ -6,22 +6,35 @@ use super::chart::{Chart, escape};
 
 const STYLE: &str = include_str!("style.css");
 
-/// Where the yields behind a page came from.
+/// Where the yields behind a page came from, and any settings that the page should state.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Origin {
     /// `None` for a simulation.
     sources: Option<Vec<String>>,
+    settings: Vec<[String; 2]>,
 }
 
 impl Origin {
     /// A simulation, of which the page warns.
     pub fn simulated() -> Self {
-        Self { sources: None }
+        Self { sources: None, settings: Vec::new() }
     }
 
     /// Files or other sources of these names.
     pub fn named(sources: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { sources: Some(sources.into_iter().map(Into::into).collect()) }
+        Self { sources: Some(sources.into_iter().map(Into::into).collect()), settings: Vec::new() }
+    }
+
+    /// Adds a line to the page's list of inputs and settings.
+    #[must_use]
+    pub fn with_setting(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.settings.push([name.into(), value.into()]);
+        self
+    }
+
+    /// Whether it is a simulation.
+    pub fn is_simulated(&self) -> bool {
+        self.sources.is_none()
     }
 }
 
@@ -35,11 +48,13 @@ pub(super) fn number(value: Option<f64>, digits: usize) -> String {
 pub(super) struct Page {
     title: String,
     body: String,
+    settings: Vec<[String; 2]>,
 }
 
 impl Page {
     pub(super) fn new(title: &str, origin: &Origin) -> Self {
-        let mut page = Self { title: escape(title), body: String::new() };
+        let mut page =
+            Self { title: escape(title), body: String::new(), settings: origin.settings.clone() };
         match &origin.sources {
             None => page.warning("SIMULATED sample, not market data."),
             Some(names) => page.paragraph(&format!("From {}.", names.join(", "))),
@@ -82,8 +97,20 @@ impl Page {
         Ok(())
     }
 
-    pub(super) fn finish(self) -> String {
-        let Self { title, body } = self;
+    /// Terms and their meanings, which wrap where a table would not.
+    pub(super) fn definitions(&mut self, title: &str, terms: &[[String; 2]]) {
+        let term = |[name, text]: &[String; 2]| {
+            format!("<dt>{}</dt><dd>{}</dd>\n", escape(name), escape(text))
+        };
+        let terms: String = terms.iter().map(term).collect();
+        self.body += &format!("<h2>{}</h2>\n<dl>\n{terms}</dl>\n", escape(title));
+    }
+
+    pub(super) fn finish(mut self) -> String {
+        let mut settings = std::mem::take(&mut self.settings);
+        settings.push(["made by".into(), format!("dtsm {}", env!("CARGO_PKG_VERSION"))]);
+        self.definitions("Inputs and settings", &settings);
+        let Self { title, body, .. } = self;
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
