@@ -1,16 +1,22 @@
 """Runs our side, then the peers on the same data, and prints the ratios."""
 
 import json
+import os
 import subprocess
-import sys
 import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import command_line
 import cross_section
+import dtsm
+import growth
+import jobs as long_jobs
 import numpy as np
+import pandas as pd
 import state_space
-from timing import Array, Run, fastest_reaching
+from timing import Array, Run, report, timed
 
 OURS = ["cargo", "bench", "--quiet", "-p", "dtsm-benches", "--bench", "ours"]
 # Two maxima this close are the same.
@@ -23,21 +29,6 @@ def arrays(job: dict[str, Any]) -> tuple[Array, Array]:
     return np.array(data["yields"], dtype=float), np.array(data["maturities"])
 
 
-def report(job: str, ours: Run, runs: list[Run], slack: float) -> Run:
-    """Prints every run, and the ratio to the fastest that fits as well as we do."""
-    chosen = fastest_reaching(runs, ours.quality - slack)
-    short = (
-        " (no setting fits as well)" if chosen.quality < ours.quality - slack else ""
-    )
-    print(f"{job}: {chosen.seconds / ours.seconds:.0f} times{short}")
-    for run in [ours, *runs]:
-        mark = "*" if run is chosen else " "
-        print(f" {mark}{run.setting:44}{1e3 * run.seconds:12.4f} ms{run.quality:14.4f}")
-    if max(run.quality for run in runs) > ours.quality + slack:
-        sys.exit(f"{job}: a peer fits better than we do")
-    return chosen
-
-
 def compare_dns(name: str, job: dict[str, Any]) -> Run:
     yields, maturities = arrays(job)
     runs = state_space.likelihoods(yields, maturities, np.array(job["values"]))
@@ -47,18 +38,38 @@ def compare_dns(name: str, job: dict[str, Any]) -> Run:
     quickest = min(runs, key=lambda run: run.seconds).setting
     ours = Run(f"dtsm, {job['evaluations']} evaluations", job["fit"], job["maximum"])
     runs = state_space.fits(yields, maturities, quickest)
-    return report(f"DNS fit, {name}", ours, runs, SAME_LIKELIHOOD)
+    peer = report(f"DNS fit, {name}", ours, runs, SAME_LIKELIHOOD)
+    frame = pd.DataFrame(yields, pd.to_datetime(job["data"]["dates"]), maturities)
+    seconds, fit = timed(
+        lambda: dtsm.fit("dns", frame, noise="each", std_errors="none")
+    )
+    report(
+        "  from Python",
+        Run("dtsm", seconds, fit.log_likelihood),
+        [peer],
+        SAME_LIKELIHOOD,
+    )
+    return peer
 
 
-def main() -> None:
+def study_seconds(program: Path, folder: Path, data: dict[str, Any]) -> float:
+    header = ["date", *(f"{years}y" for years in data["maturities"])]
+    rows = ([date, *row] for date, row in zip(data["dates"], data["yields"]))
+    path = command_line.write_table(folder / "yields.csv", header, rows)
+    flags = ["--strategies=study", "--noise=each", "--quotes=zero", "--units=decimal"]
+    return command_line.run(program, "backtest", path, *flags, threads=2).seconds
+
+
+def main(folder: Path) -> None:
     warnings.simplefilter("ignore")
+    program = command_line.ours()
     jobs = json.loads(subprocess.check_output(OURS))
     peer_fits = {name: compare_dns(name, job) for name, job in jobs["dns"].items()}
 
     unit, (one, two) = peer_fits["weekly"].seconds, jobs["study"]
     for name, seconds in [
         ("Rolling SLSC", jobs["rolling"]),
-        ("Study, command line", command_line.study_seconds(**jobs["daily"])),
+        ("Study, command line", study_seconds(program, folder, jobs["daily"])),
         ("Study, 2 threads", two),
     ]:
         print(f"{name}: {seconds:.2f} s, {seconds / unit:.2f} weekly fits of the peer")
@@ -74,7 +85,20 @@ def main() -> None:
     ours = Run("dtsm", job["fit"], -1e4 * float(np.mean(job["rmse"])))
     runs = cross_section.svensson_fits(maturities, curves)
     report(f"Svensson, {len(curves)} curves", ours, runs, SAME_RMSE_BP)
+    for name, seconds in jobs["fits"].items():
+        print(f"{name}: {1e3 * seconds:.2f} ms")
+
+    growth.measure(program, folder)
+    if data := os.environ.get("DTSM_DATA"):
+        programs = program, command_line.released()
+        long_jobs.acm(jobs["acm"])
+        long_jobs.curves(programs, Path(data))
+        long_jobs.hedge(programs, Path(data), folder)
+        long_jobs.likelihoods(programs, Path(data))
+    else:
+        print("Skipped the long jobs, which need DTSM_DATA.")
 
 
 if __name__ == "__main__":
-    main()
+    with TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -1,5 +1,7 @@
 //! Our side of the comparison with peers. It prints each job's data, time and fit as JSON.
 
+#[path = "../speed/own_afns.rs"]
+mod own_afns;
 #[path = "../speed/samples.rs"]
 #[allow(dead_code)]
 mod samples;
@@ -10,6 +12,8 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use dtsm::curves::Svensson;
+use dtsm::estimate::TermPremia;
+use dtsm::models::{Acm, WuXia};
 use dtsm::prelude::*;
 use serde_json::{Value, json};
 
@@ -30,7 +34,7 @@ fn timed<T>(mut job: impl FnMut() -> T) -> (f64, T) {
 fn described(panel: &Panel) -> Value {
     let yields: Vec<Vec<_>> =
         (0..panel.dates().len()).map(|date| panel.row(date).collect()).collect();
-    json!({ "maturities": panel.maturities(), "yields": yields })
+    json!({ "dates": panel.dates(), "maturities": panel.maturities(), "yields": yields })
 }
 
 fn dns(history: &Panel) -> Value {
@@ -64,6 +68,32 @@ fn svensson(history: &Panel) -> Value {
     json!({ "data": { "maturities": history.maturities(), "yields": yields }, "fit": seconds, "rmse": errors })
 }
 
+fn acm() -> Value {
+    let all = samples::month_ends();
+    let history = all.select(&all.maturities()[..120]).unwrap();
+    let (seconds, split) = timed(|| {
+        Acm::new().fit(&history).unwrap().split(history.maturities(), &Default::default()).unwrap()
+    });
+    let fitted: Vec<Vec<f64>> = split.fitted.row_iter().map(|row| row.iter().copied().collect()).collect();
+    json!({ "data": described(&history), "fit": seconds, "fitted": fitted })
+}
+
+/// The seconds of fits that have no peer.
+fn other_fits(monthly: &Panel, weekly: &Panel) -> Value {
+    let seconds = |estimator: MaximumLikelihood, history| timed(|| estimator.estimate(history).unwrap()).0;
+    let (all, securities) = (samples::month_ends(), samples::securities());
+    let paper = all.between(all.dates()[343]..all.dates()[343 + 288]).unwrap();
+    json!({
+        "afns, monthly": seconds(MaximumLikelihood::new(Afns::new()), monthly),
+        "afns as a user's model, monthly": seconds(MaximumLikelihood::new(own_afns::OwnAfns), monthly),
+        "afns, correlated, monthly": seconds(MaximumLikelihood::new(Afns::new().correlated(true)), monthly),
+        "afgns, monthly": seconds(MaximumLikelihood::new(Afgns::new()), monthly),
+        "slsc, weekly": seconds(MaximumLikelihood::new(Slsc::new()), weekly),
+        "krippner, 644 months": timed(|| Krippner::new().fit_prices(&securities).unwrap()).0,
+        "wu-xia, 288 months": timed(|| WuXia::new().fit(&paper).unwrap()).0,
+    })
+}
+
 fn main() {
     let on = |threads: usize| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     let (monthly, weekly, daily) = (samples::monthly(), samples::weekly(), samples::daily());
@@ -76,7 +106,6 @@ fn main() {
     let unfloored =
         FactorAnalysis::unrestricted(3).noise_floor(dtsm::NoiseFloor::StandardDeviation(1e-6));
     let (seconds, factors) = timed(|| unfloored.estimate(&weekly).unwrap());
-    let dates: Vec<String> = daily.dates().iter().map(ToString::to_string).collect();
     let results = json!({
         "dns": {
             "monthly": dns(&monthly),
@@ -86,7 +115,9 @@ fn main() {
         },
         "factors": { "data": described(&weekly), "fit": seconds, "maximum": factors.summary().log_likelihood },
         "svensson": svensson(&monthly),
-        "daily": { "data": described(&daily), "dates": dates },
+        "daily": described(&daily),
+        "acm": acm(),
+        "fits": on(1).install(|| other_fits(&monthly, &weekly)),
         "rolling": backtest(&slsc, 1),
         "study": [backtest(&study::study(), 1), backtest(&study::study(), 2)],
     });

@@ -1,5 +1,6 @@
-"""How a peer is timed."""
+"""How a peer is timed, and compared."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
@@ -38,3 +39,18 @@ def fastest_reaching(runs: list[Run], quality: float) -> Run:
     if not reaching:
         return max(runs, key=lambda run: run.quality)
     return min(reaching, key=lambda run: run.seconds)
+
+
+def report(job: str, ours: Run, runs: list[Run], slack: float) -> Run:
+    """Prints every run, and the ratio to the fastest that fits as well as we do."""
+    chosen = fastest_reaching(runs, ours.quality - slack)
+    short = (
+        " (no setting fits as well)" if chosen.quality < ours.quality - slack else ""
+    )
+    print(f"{job}: {chosen.seconds / ours.seconds:.1f} times{short}")
+    for run in [ours, *runs]:
+        mark = "*" if run is chosen else " "
+        print(f" {mark}{run.setting:44}{1e3 * run.seconds:12.4f} ms{run.quality:14.4f}")
+    if max(run.quality for run in runs) > ours.quality + slack:
+        sys.exit(f"{job}: a peer fits better than we do")
+    return chosen

@@ -3,11 +3,11 @@
 
 mod consistency;
 mod curves;
-mod downstream;
 mod filter;
 mod growth;
 mod hedge;
 mod lrsq;
+mod own_afns;
 mod premia;
 mod reading;
 mod samples;
@@ -28,7 +28,7 @@ fn main() {
     lrsq::benchmarks(&mut criterion);
     premia::benchmarks(&mut criterion);
     reading::benchmarks(&mut criterion);
-    downstream::benchmarks(&mut criterion);
+    filter::model(&mut criterion, "afns-downstream/monthly", own_afns::OwnAfns, &samples::monthly());
     consistency::benchmarks(&mut criterion);
     criterion.final_summary();
 }

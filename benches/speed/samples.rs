@@ -94,3 +94,23 @@ pub(crate) fn with_gaps(panel: &Panel) -> Panel {
     )
     .unwrap()
 }
+
+/// 763 months, at every month's maturity up to 121.
+pub(crate) fn month_ends() -> Panel {
+    let maturities: Vec<f64> = (1..=121).map(|months| f64::from(months) / 12.0).collect();
+    let Some(file) = real_file("acm/gsw-params-month-end.csv") else {
+        let values = [0.6, 0.006, 0.011, 0.025, 0.06, -0.02, -0.005, 0.3, 0.5, 1.2];
+        let space = Afns::new().state_space(&values, &maturities).unwrap();
+        return Simulation::new(space, &maturities)
+            .frequency(Frequency::Monthly)
+            .noise(&[1e-5])
+            .history(763)
+            .unwrap();
+    };
+    Reader::new()
+        .curve_maturities(&maturities)
+        .quotes(&[file.into()])
+        .unwrap()
+        .as_zero_yields()
+        .unwrap()
+}

@@ -25,7 +25,7 @@ def dates(values: Any) -> pd.DatetimeIndex:
 
 
 def by_maturity(maturities: Sequence[float]) -> "pd.Index[float]":
-    return pd.Index(maturities, dtype=float, name="maturity")
+    return pd.Index([float(own) for own in maturities], name="maturity")
 
 
 def table(values: Any, index: Any, maturities: Sequence[float]) -> pd.DataFrame:
@@ -90,7 +90,7 @@ def yields_of(frame: pd.DataFrame) -> _engine.Yields:
     return _engine.Yields(_days(frame.index), maturities, values, is_simulated)
 
 
-def number(value: float) -> str:
+def number(value: Any) -> str:
     """Every digit, and never three decimals, which a reader might take for thousands."""
     return np.format_float_positional(float(value), min_digits=4)
 

@@ -37,7 +37,7 @@ class Hedge(Result):
     @property
     def date(self) -> pd.Timestamp:
         """The date of the hedge."""
-        return pd.Timestamp(self.record["date"])
+        return dates([self.record["date"]])[0]
 
     @property
     def present_value(self) -> float:

@@ -143,7 +143,9 @@ def _use(
         return Call(command).model(model._model).history(history, flags).run(flags)
     if isinstance(model, str):
         return Call(command, model).history(required(history), flags).run(flags)
-    raise ValueError(f"the model comes first, as a name or a Fit, not {type(model).__name__}")
+    raise ValueError(
+        f"the model comes first, as a name or a Fit, not {type(model).__name__}"
+    )
 
 
 @overload

@@ -28,7 +28,7 @@ class Forecast(Result):
     @property
     def date(self) -> pd.Timestamp:
         """The date from which they are made."""
-        return pd.Timestamp(self.record["date"])
+        return dates([self.record["date"]])[0]
 
     @property
     def mean(self) -> "pd.Series[float] | pd.DataFrame":
@@ -53,7 +53,7 @@ class Evaluation(Result):
     def errors(self) -> pd.DataFrame:
         """Errors, coverage, scores and tests, by horizon and maturity."""
         index = by_maturity(self.record["maturities"])
-        parts = {
+        parts: dict[int, pd.DataFrame] = {
             own["steps"]: pd.DataFrame(
                 {key: row for key, row in own.items() if isinstance(row, list)},
                 index,

@@ -1,13 +1,10 @@
 //! AFNS as a user would write it, with nothing but the public API.
 
-use criterion::Criterion;
 use dtsm::Result;
 use dtsm::curves::yield_adjustment;
 use dtsm::prelude::*;
 
-use crate::{filter, samples};
-
-struct OwnAfns;
+pub(crate) struct OwnAfns;
 
 impl GaussianModel for OwnAfns {
     fn parameters(&self) -> Vec<Parameter> {
@@ -37,6 +34,3 @@ impl GaussianModel for OwnAfns {
     }
 }
 
-pub(crate) fn benchmarks(criterion: &mut Criterion) {
-    filter::model(criterion, "afns-downstream/monthly", OwnAfns, &samples::monthly());
-}
