@@ -74,13 +74,15 @@ fn acm() -> Value {
     let (seconds, split) = timed(|| {
         Acm::new().fit(&history).unwrap().split(history.maturities(), &Default::default()).unwrap()
     });
-    let fitted: Vec<Vec<f64>> = split.fitted.row_iter().map(|row| row.iter().copied().collect()).collect();
+    let fitted: Vec<Vec<f64>> =
+        split.fitted.row_iter().map(|row| row.iter().copied().collect()).collect();
     json!({ "data": described(&history), "fit": seconds, "fitted": fitted })
 }
 
 /// The seconds of fits that have no peer.
 fn other_fits(monthly: &Panel, weekly: &Panel) -> Value {
-    let seconds = |estimator: MaximumLikelihood, history| timed(|| estimator.estimate(history).unwrap()).0;
+    let seconds =
+        |estimator: MaximumLikelihood, history| timed(|| estimator.estimate(history).unwrap()).0;
     let (all, securities) = (samples::month_ends(), samples::securities());
     let paper = all.between(all.dates()[343]..all.dates()[343 + 288]).unwrap();
     json!({

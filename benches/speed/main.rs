@@ -28,7 +28,12 @@ fn main() {
     lrsq::benchmarks(&mut criterion);
     premia::benchmarks(&mut criterion);
     reading::benchmarks(&mut criterion);
-    filter::model(&mut criterion, "afns-downstream/monthly", own_afns::OwnAfns, &samples::monthly());
+    filter::model(
+        &mut criterion,
+        "afns-downstream/monthly",
+        own_afns::OwnAfns,
+        &samples::monthly(),
+    );
     consistency::benchmarks(&mut criterion);
     criterion.final_summary();
 }

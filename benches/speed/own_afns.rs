@@ -33,4 +33,3 @@ impl GaussianModel for OwnAfns {
         Afns::new().starts(history)
     }
 }
-

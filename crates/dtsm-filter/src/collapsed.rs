@@ -10,11 +10,12 @@ mod backward;
 mod collapse;
 mod forward;
 mod gain;
+mod gains;
 mod paths;
 mod recursion;
 mod sample;
-mod settling;
 mod small;
+mod variances;
 
 pub(crate) use forward::CollapsedFilter;
 pub(crate) use sample::Sample;

@@ -72,7 +72,7 @@ fn version_1_files_keep_the_steps_with_which_they_were_estimated() {
         (include_str!("odd/version-1-quarterly.json"), 0.056628197975),
     ] {
         let forecast =
-            Folder::with(&[("old.json", file)]).json("forecast --load old.json --horizons 3");
+            Folder::with(&[("old.json", file)]).json("forecast --load old.json --horizons 3 --intervals model");
         assert!((number(&forecast["horizons"][0]["upper"][3]) / upper - 1.0).abs() < 1e-8);
     }
 }

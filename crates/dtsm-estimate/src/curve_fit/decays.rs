@@ -26,6 +26,8 @@ const INDIFFERENCE: f64 = 3e-3;
 const IMMODERATE: f64 = 15.0;
 /// A sketch is believed if its error is within these shares of the exact one's, and of the quotes.
 const AGREEMENT: [f64; 2] = [1e-4, 1e-9];
+/// With coefficients of this many times the quotes, its nine digits leave five.
+const BLURRED: f64 = 1e4;
 
 /// Where minima may lie that the grid cannot tell from the one at `point`. A change of decay
 /// mimics a small curvature, and where a slope is small its decay can trade places with another.
@@ -121,10 +123,18 @@ impl<'a> Finder<'a> {
             let (own, sketched) = (exact.objective.sqrt(), spot.height.sqrt());
             (own - sketched).abs() <= AGREEMENT[0] * own + AGREEMENT[1] * group.targets.norm()
         };
-        let exact = problem.solve(&self.decays.values(spot.point())).ok();
-        exact
-            .filter(agrees)
-            .map_or_else(|| Self { decays: self.decays, sketch: None }.find(problem, look), Ok)
+        let mut by_formula = Self { decays: self.decays, sketch: None };
+        match problem.solve(&self.decays.values(spot.point())).ok().filter(agrees) {
+            // Loadings that nearly cancel magnify the sketch's error, until it hides the last slope.
+            Some(exact)
+                if exact.coefficients[0].amax() * group.typical_weight()
+                    > BLURRED * group.targets.amax() =>
+            {
+                by_formula.descend(problem, &exact.decays)
+            }
+            Some(exact) => Ok(exact),
+            None => by_formula.find(problem, look),
+        }
     }
 
     /// Where coefficients are huge and cancel, as when two decays merge, the fit with the

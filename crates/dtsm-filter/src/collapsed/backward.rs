@@ -9,8 +9,8 @@ use dtsm_transition::Moments;
 use super::collapse::Collapse;
 use super::forward::{CollapsedFilter, Pass};
 use super::paths::run_back;
-use super::recursion::Variances;
 use super::sample::{BLOCK, Pattern};
+use super::variances::Variances;
 use crate::system::{System, SystemGradient};
 
 /// One pattern's sums of products with the smoothed errors u and states x.

@@ -5,6 +5,9 @@ use dtsm_numerics::vectors::Vectors;
 
 /// Up to this capacity, a matrix fills it. Larger sizes share a few capacities.
 const EXACT: usize = 8;
+/// The square of the relative change, 10⁻¹², at which a covariance has settled: just clear of the
+/// rounding that would keep it moving for ever.
+const SETTLED: f64 = 1e-24;
 
 /// Calls a function that is generic over a capacity with the least that holds `$size`.
 macro_rules! with_capacity {
@@ -171,12 +174,10 @@ impl<const K: usize> Small<K> {
         (inverse, determinant)
     }
 
-    /// Whether no entry of another covariance differs by more than the root of `squared`, as a
-    /// share of the standard deviations.
-    #[inline(always)]
-    pub(super) fn is_within(&self, squared: f64, other: &Self) -> bool {
+    /// Whether two covariances agree, so that the recursion can be held.
+    pub(super) fn has_settled_at(&self, other: &Self) -> bool {
         let close = |i, j| {
-            (self.at(i, j) - other.at(i, j)).powi(2) <= squared * self.at(i, i) * self.at(j, j)
+            (self.at(i, j) - other.at(i, j)).powi(2) <= SETTLED * self.at(i, i) * self.at(j, j)
         };
         (0..self.size()).all(|j| (j..self.size()).all(|i| close(i, j)))
     }

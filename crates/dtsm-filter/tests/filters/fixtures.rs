@@ -130,3 +130,9 @@ fn without(full: &Panel, missing: impl Fn(usize, usize) -> bool) -> Panel {
 pub(crate) fn ragged(date: usize, maturity: usize) -> bool {
     date == 4 || date == 7 && maturity > 0 || (3 * date + maturity) % 11 == 5
 }
+
+/// Skipped dates, near and far apart, after which a filter meets the same gains again; and now and
+/// then a missing yield.
+pub(crate) fn holidays(date: usize, maturity: usize) -> bool {
+    [5, 30, 33, 34, 55].contains(&(date % 70)) || date % 97 == 11 && maturity == 2
+}

@@ -11,7 +11,7 @@ use dtsm_filter::{FilterMethod, KalmanFilter, PanelLikelihood};
 use dtsm_numerics::derivative::linearize;
 use dtsm_transition::Transition;
 
-use fixtures::{MATURITIES, NOISE, VALUES, ragged, tangles};
+use fixtures::{MATURITIES, NOISE, Tangle, VALUES, holidays, ragged, tangles};
 
 const METHODS: [FilterMethod; 3] =
     [FilterMethod::Collapsed, FilterMethod::Plain, FilterMethod::SquareRoot];
@@ -135,8 +135,10 @@ fn every_path_gives_the_joint_density_and_the_smoother_its_conditional() {
 fn the_paths_agree_once_the_gain_is_held_and_as_noise_vanishes() {
     let late_start =
         |date, maturity| maturity == 4 && date < 300 || maturity == 0 && (500..520).contains(&date);
-    for model in tangles() {
-        let history = model.history(900, late_start);
+    let histories = |model: &Tangle| [model.history(900, late_start), model.history(900, holidays)];
+    for (model, history) in
+        tangles().iter().flat_map(|own| histories(own).map(|history| (own, history)))
+    {
         for least in [4e-4, 1e-6] {
             let filter =
                 KalmanFilter::new(model.space(), &[9e-4, least, 6e-4, 3e-4, 7e-4]).unwrap();
@@ -155,8 +157,9 @@ fn gradients_match_differences() {
             .into_iter()
             .take(1 + usize::from(model.continuous))
         {
-            let history =
-                model.history(dates, |date, maturity| date < 20 && ragged(date, maturity));
+            let history = model.history(dates, |date, maturity| {
+                date < 20 && ragged(date, maturity) || date > 300 && holidays(date, maturity)
+            });
             let mut likelihood = PanelLikelihood::new(&history, steps).unwrap();
             let space =
                 |values: &[f64]| model.state_space(&values[..VALUES.len()], &MATURITIES).unwrap();
