@@ -7,6 +7,15 @@ use crate::{check, limits};
 /// A linear diffusion, dx = (c − Φx)dt + Σ dW.
 ///
 /// Φ may be singular or explosive, which is why the drift is not written Φ(θ − x).
+///
+/// ```
+/// use dtsm_core::nalgebra::{dmatrix, dvector};
+///
+/// // A short rate that reverts to 4% at a speed of a half, with a volatility of 1%.
+/// let rate = dtsm_core::Sde::reverting_to(dvector![0.04], dmatrix![0.5], dmatrix![0.01])?;
+/// assert_eq!(rate.drift_intercept()[0], 0.02);
+/// # Ok::<(), dtsm_core::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize), serde(bound = ""))]
 pub struct Sde<T: Scalar = f64> {

@@ -10,6 +10,27 @@ use crate::parameter::Parameter;
 /// volatilities of yields.
 ///
 /// If they are averages of exponential polynomials, implement [`ForwardBasis`] instead.
+///
+/// ```
+/// use dtsm_core::nalgebra::DMatrix;
+/// use dtsm_core::{Loadings, Parameter, Result, Scalar, unpack};
+///
+/// /// One factor, whose effect fades like a hyperbola.
+/// struct Hyperbola;
+///
+/// impl Loadings for Hyperbola {
+///     fn parameters(&self) -> Vec<Parameter> {
+///         vec![Parameter::decay("decay")]
+///     }
+///     fn loadings<T: Scalar>(&self, values: &[T], maturities: &[f64]) -> Result<DMatrix<T>> {
+///         let [decay] = unpack(values)?;
+///         Ok(DMatrix::from_fn(maturities.len(), 1, |row, _| (decay * maturities[row] + 1.0).recip()))
+///     }
+/// }
+///
+/// assert_eq!(Hyperbola.loadings(&[0.5], &[2.0])?[0], 0.5);
+/// # Ok::<(), dtsm_core::Error>(())
+/// ```
 pub trait Loadings: Send + Sync + 'static {
     /// The parameters, such as decays, on which the functions depend.
     fn parameters(&self) -> Vec<Parameter>;

@@ -22,6 +22,28 @@ pub enum NoiseFloor {
 ///
 /// Two methods are required. They are generic over [`Scalar`], which gives exact gradients with
 /// no derivative written by hand.
+///
+/// ```
+/// use dtsm_core::nalgebra::{DMatrix, dmatrix, dvector};
+/// use dtsm_core::{GaussianModel, Parameter, Result, Scalar, Sde, StateSpace, unpack};
+///
+/// /// Every yield is one level, which reverts to its mean.
+/// struct Flat;
+///
+/// impl GaussianModel for Flat {
+///     fn parameters(&self) -> Vec<Parameter> {
+///         vec![Parameter::real("mean"), Parameter::positive("speed"), Parameter::positive("volatility")]
+///     }
+///     fn state_space<T: Scalar>(&self, values: &[T], maturities: &[f64]) -> Result<StateSpace<T>> {
+///         let [mean, speed, volatility] = unpack(values)?;
+///         let level = Sde::reverting_to(dvector![mean], dmatrix![speed], dmatrix![volatility])?;
+///         StateSpace::new(DMatrix::from_element(maturities.len(), 1, T::one()), level)
+///     }
+/// }
+///
+/// assert_eq!(Flat.state_space(&[0.04, 0.3, 0.01], &[1.0, 10.0])?.states(), 1);
+/// # Ok::<(), dtsm_core::Error>(())
+/// ```
 pub trait GaussianModel: Send + Sync + 'static {
     /// The parameters, in the order in which the other methods take their values.
     fn parameters(&self) -> Vec<Parameter>;

@@ -187,7 +187,7 @@ impl<T: Scalar> fmt::Debug for NonlinearStateSpace<T> {
 }
 
 /// A model with a nonlinear measurement or a state-dependent variance, for estimation by the
-/// unscented filter.
+/// unscented filter. Its estimator, `QuasiMaximumLikelihood`, has a whole example.
 pub trait NonlinearModel: Send + Sync + 'static {
     /// The parameters, in the order in which the other methods take their values.
     fn parameters(&self) -> Vec<Parameter>;

@@ -19,6 +19,16 @@ pub struct Progress {
 }
 
 /// A function that hears of [`Progress`], from any thread, and may break to cancel the job.
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// let first_half = dtsm_core::ProgressCallback::new(|progress| match 2 * progress.done > progress.total {
+///     true => ControlFlow::Break(()),
+///     false => ControlFlow::Continue(()),
+/// });
+/// assert!(first_half.report(1, 4).is_ok() && first_half.report(3, 4).is_err());
+/// ```
 #[derive(Clone)]
 pub struct ProgressCallback(Arc<dyn Fn(Progress) -> ControlFlow<()> + Send + Sync>);
 

@@ -39,8 +39,8 @@ const ON_EDGE: f64 = 1e-2;
 
 /// The quasi-maximum-likelihood estimator of a [`NonlinearModel`].
 ///
-/// It climbs from the model's own starts, or from the fit of any [nested](NonlinearModel::nested)
-/// model. As in Hansen (2020), it also draws many starts, and climbs from the best of them. The
+/// It climbs from the model's own starts, or from the first of them and the fit of any
+/// [nested](NonlinearModel::nested) model. As in Hansen (2020), it also draws many starts, and climbs from the best of them. The
 /// result may depend on the seed, and not on the number of threads.
 ///
 /// Each kind of measurement has one noise, as in the thesis. [`NoiseModel::Each`] goes on from that
@@ -273,13 +273,15 @@ impl QuasiMaximumLikelihood {
             (false, true) => self.climbs / 2,
             (false, false) => 0,
         };
-        if given.is_empty() {
-            given = centres.iter().map(|centre| [centre, climber.noise].concat()).collect();
-        }
+        // A nested model that the data reject can end anywhere, so the last does not rest on it alone.
+        let own_starts = if given.is_empty() { centres.len() } else { usize::from(is_last) };
+        let fresh: Vec<_> =
+            centres[..own_starts].iter().map(|centre| [centre, climber.noise].concat()).collect();
         let draws = if climbs == 0 { 0 } else { self.draws };
         // The long climbs go first, so that no thread is left with one at the end.
         let groups = [
             climber.best_drawn(&centres, draws, self.seed, climbs),
+            climber.best_of(&fresh, self.climbs),
             climber.best_of(&given, self.climbs),
         ];
         let groups = groups.into_iter().filter(|group| !group.as_ref().is_ok_and(Vec::is_empty));
@@ -289,7 +291,7 @@ impl QuasiMaximumLikelihood {
             .flatten()
             .collect();
         let summary = climber.climb_all(&starts, &self.progress)?;
-        let evaluations = evaluations + draws + given.len() + summary.evaluations;
+        let evaluations = evaluations + draws + fresh.len() + given.len() + summary.evaluations;
         Ok(Summary { evaluations, search_time: began.elapsed(), ..summary })
     }
 

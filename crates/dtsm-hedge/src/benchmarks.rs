@@ -56,6 +56,15 @@ impl Strategy for DurationMatching {
 /// Shares each payment's exposure linearly between the instruments that mature around it, and
 /// puts the remaining value in the shortest. That value brings duration of its own, so the hedge
 /// [warns](HedgeWarning::DurationOpen) when it is not immune to a parallel move.
+///
+/// ```
+/// use dtsm_hedge::{CashFlows, Curve, HedgeProblem, KeyRateMatching};
+///
+/// let curve = Curve::new([(2.0, 0.03), (5.0, 0.035), (10.0, 0.04)])?;
+/// let problem = HedgeProblem::new(CashFlows::new([(4.0, 1e6), (8.0, 1e6)])?, &curve)?;
+/// println!("{}", KeyRateMatching.solve(&problem)?);
+/// # Ok::<(), dtsm_hedge::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct KeyRateMatching;
 
@@ -103,6 +112,16 @@ impl Strategy for KeyRateMatching {
 }
 
 /// The least variance under the sample covariance of slope-adjusted changes, with value matched.
+///
+/// ```
+#[doc = crate::example::example_history!()]
+/// use dtsm_hedge::{CashFlows, CovarianceHedging, HedgeProblem, History, Sampling, Strategy};
+///
+/// let problem = HedgeProblem::new(CashFlows::new([(4.0, 1e6)])?, &history.last_curve())?;
+/// let window = History::window(&history, 10.0, Sampling::Automatic)?;
+/// println!("{}", CovarianceHedging::new().hedge(&window, &problem)?);
+/// # Ok::<(), dtsm_hedge::Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct CovarianceHedging;

@@ -1,6 +1,15 @@
 use dtsm_core::{CashFlows, Result, maturity_label};
 
 /// A security that a hedge may hold.
+///
+/// ```
+/// use dtsm_hedge::{CashFlows, Instrument};
+///
+/// // Payments and price are for a unit of face value.
+/// let note = Instrument::new("4% in two years", CashFlows::new([(1.0, 0.04), (2.0, 1.04)])?);
+/// assert_eq!(note.with_price(1.012).price(), Some(1.012));
+/// # Ok::<(), dtsm_hedge::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Instrument {

@@ -41,6 +41,16 @@ impl MarketBond {
 }
 
 /// A history of bond prices.
+///
+/// ```
+/// use dtsm_hedge::{CashFlows, Date, MarketBond, PriceHistory};
+///
+/// let today = Date::new(2024, 1, 31)?;
+/// let bill = MarketBond::new("bill", 0.0, today, CashFlows::new([(0.5, 1.0)])?, 0.975)?;
+/// let prices = PriceHistory::new([(today, bill)])?;
+/// assert_eq!(prices.on(today)[0].instrument().price(), Some(0.975));
+/// # Ok::<(), dtsm_hedge::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct PriceHistory(BTreeMap<Date, Vec<MarketBond>>);
 

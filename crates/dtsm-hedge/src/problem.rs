@@ -17,6 +17,17 @@ use crate::priced::{Book, Priced, shared};
 const MOST_INSTRUMENTS: usize = 100_000;
 
 /// What to hedge, with what, on which curve, and for how long.
+///
+/// ```
+/// use dtsm_hedge::{CashFlows, Constraints, Curve, DurationMatching, HedgeProblem, Instrument};
+///
+/// let curve = Curve::new([(2.0, 0.03), (10.0, 0.04)])?;
+/// let problem = HedgeProblem::new(CashFlows::new([(4.0, 1e6)])?, &curve)?
+///     .with_instruments(Instrument::zeros(&[3.0, 7.0])?)?
+///     .with_constraints(Constraints::new().long_only())?;
+/// println!("{}", DurationMatching.solve(&problem)?);
+/// # Ok::<(), dtsm_hedge::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct HedgeProblem {
     target: CashFlows,

@@ -36,6 +36,16 @@ pub fn read_yields(path: impl AsRef<Path>) -> Result<Panel> {
 /// accrued interest shows. For options, use [`Reader::bond_list`] and then
 /// [`BondConventions::price_history`].
 ///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("prices.csv");
+/// # std::fs::write(&path, "date,name,coupon,maturity,price\n2024-01-31,note,4.5,2029-02-15,102.1\n").unwrap();
+/// let prices = dtsm::read_prices(path)?;
+/// let last = prices.dates().next_back().unwrap();
+/// assert_eq!(prices.on(last)[0].instrument().name(), "note");
+/// # Ok::<(), dtsm::Error>(())
+/// ```
+///
 /// # Errors
 /// As for those two.
 pub fn read_prices(path: impl AsRef<Path>) -> Result<PriceHistory> {
@@ -45,6 +55,15 @@ pub fn read_prices(path: impl AsRef<Path>) -> Result<PriceHistory> {
 }
 
 /// The zero yields that reprice quotes of any kind, at the same dates and maturities.
+///
+/// ```
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("yields.csv");
+/// # std::fs::write(&path, "date,2y,10y\n2024-01-31,4.27,3.99\n").unwrap();
+/// let quotes = dtsm::data::Reader::new().quotes(path)?;
+/// assert_eq!(dtsm::zero_yields(&quotes)?.maturities(), [2.0, 10.0]);
+/// # Ok::<(), dtsm::Error>(())
+/// ```
 ///
 /// # Errors
 /// If no zero yield reprices a quote.

@@ -12,6 +12,20 @@
 //! # Ok::<(), dtsm::Error>(())
 //! ```
 //!
+//! A fit also forecasts, splits its yields into expectations and premia, and simulates:
+//!
+//! ```
+//! use dtsm::estimate::{Scenarios, Simulator, SplitOptions, TermPremia};
+//! use dtsm::prelude::*;
+//!
+//! let fit = Afns::new().fit(&dtsm::simulated_sample()?.monthly())?;
+//! let in_a_year = fit.forecast(12)?;
+//! let premia = fit.split(&[10.0], &SplitOptions::default())?;
+//! let design = Scenarios::new(&[10.0], 12).paths(100);
+//! assert_eq!(fit.paths(&design)?.count(), 100);
+//! # Ok::<(), dtsm::Error>(())
+//! ```
+//!
 //! Times are in years and rates are continuously compounded decimals throughout.
 //!
 //! The examples of the crates that this one re-exports use their own names. With `dtsm` alone, write

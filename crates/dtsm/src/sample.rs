@@ -6,6 +6,11 @@ use crate::models::Slsc;
 /// Twelve years of daily yields at eight maturities, simulated from an SLSC model with two basis
 /// points of noise. They are for trying the library out, and say nothing of any market.
 ///
+/// ```
+/// assert_eq!(dtsm::simulated_sample()?.maturities().len(), 8);
+/// # Ok::<(), dtsm::Error>(())
+/// ```
+///
 /// # Errors
 /// None in practice; the parameters are fixed.
 pub fn simulated_sample() -> Result<Panel> {

@@ -71,8 +71,8 @@ fn version_1_files_keep_the_steps_with_which_they_were_estimated() {
         (include_str!("odd/version-1-traded.json"), 0.0508251463289),
         (include_str!("odd/version-1-quarterly.json"), 0.056628197975),
     ] {
-        let forecast =
-            Folder::with(&[("old.json", file)]).json("forecast --load old.json --horizons 3 --intervals model");
+        let forecast = Folder::with(&[("old.json", file)])
+            .json("forecast --load old.json --horizons 3 --intervals model");
         assert!((number(&forecast["horizons"][0]["upper"][3]) / upper - 1.0).abs() < 1e-8);
     }
 }

@@ -100,7 +100,8 @@ fn saved_files_of_version_one_give_the_same_hedges_and_forecasts() {
     let released: Value = serde_json::from_str(include_str!("released/loaded.json")).unwrap();
     for (line, numbers) in released.as_object().unwrap() {
         // Version 1 gave bonds no noise, and intervals as the model has them.
-        let earlier = if line.starts_with("hedge") { "--bond-noise 0" } else { "--intervals model" };
+        let earlier =
+            if line.starts_with("hedge") { "--bond-noise 0" } else { "--intervals model" };
         let json = folder.json(&format!("{line} {earlier}"));
         let found = match json.get("positions") {
             Some(positions) => column(positions, "weight"),

@@ -6,6 +6,14 @@ use super::fit::Fit;
 use super::term_structure::{Measure, TermStructure};
 
 /// The design of a set of simulated paths of the whole curve.
+///
+/// ```
+/// use dtsm_estimate::{Measure, Scenarios};
+///
+/// // Monthly steps for five years, to give to any fit that is a `Simulator`.
+/// let design = Scenarios::new(&[2.0, 10.0], 60).step(1.0 / 12.0).paths(500).measure(Measure::RiskNeutral);
+/// assert_eq!(design.maturities(), [2.0, 10.0]);
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scenarios {
     pub(crate) maturities: Vec<f64>,

@@ -14,6 +14,9 @@ use crate::summary::{LikelihoodPeak, Summary};
 
 /// A hop that gains less than this has found the same peak again, or its equal.
 pub(super) const WORTHWHILE_HOP: f64 = 1e-2;
+/// A stall is the dearest of climbs. After this many, a likelihood whose highest point is a stall
+/// too is taken to have no maximum to find.
+pub(super) const MOST_STALLS: usize = 4;
 /// The height by which a stalled climb yields to a converged one: what a stop may leave ungained.
 const CONVERGED_MERIT: f64 = 1e-4;
 

@@ -4,7 +4,7 @@
 use dtsm_core::{Panel, Parameter, Result, Start, StateSpace};
 
 use super::anchors::Anchors;
-use super::climbs::{Search, WORTHWHILE_HOP};
+use super::climbs::{MOST_STALLS, Search, WORTHWHILE_HOP};
 use super::objective::Objective;
 
 /// The choices of anchors whose likelihood is taken in a round, since their scores are rough.
@@ -17,6 +17,13 @@ const MOVED: usize = 2;
 const MANY_EXACT: usize = 2;
 
 impl Search {
+    /// Whether the last round rose above `height`, and not just along a ridge, where each gains a little.
+    fn is_worth_another_round(&self, height: f64) -> Result<bool> {
+        let best = self.highest()?;
+        let is_on_a_ridge = !best.converged() && self.stalls.len() >= MOST_STALLS;
+        Ok(best.value() >= height + WORTHWHILE_HOP && !is_on_a_ridge)
+    }
+
     /// A model with few factors tracks as many maturities closely, and has a peak for each
     /// choice of them. This hands each one's place to a neighbour, for as long as that gains.
     pub(crate) fn hop_between_maturities(
@@ -44,7 +51,7 @@ impl Search {
                 (first..values.len()).contains(&to) && !visited.contains(&to)
             };
             self.climb_from(objective, &hops.filter(open).map(start).collect::<Vec<_>>())?;
-            if self.highest()?.value() < height + WORTHWHILE_HOP {
+            if !self.is_worth_another_round(height)? {
                 break;
             }
         }
@@ -69,7 +76,7 @@ impl Search {
             };
             let edges = (first + 1..values.len()).filter(|&j| is_exact(j - 1) != is_exact(j));
             self.climb_from(objective, &edges.map(swapped).collect::<Vec<_>>())?;
-            if self.highest()?.value() < height + WORTHWHILE_HOP {
+            if !self.is_worth_another_round(height)? {
                 break;
             }
         }
@@ -141,7 +148,7 @@ impl Search {
             if is_unknown {
                 self.sink_and_lift(objective, &floors, first)?;
             }
-            if self.highest()?.value() < height + WORTHWHILE_HOP {
+            if !self.is_worth_another_round(height)? {
                 break;
             }
         }

@@ -2,7 +2,7 @@
 
 use dtsm_core::Result;
 
-use super::climbs::{Search, WORTHWHILE_HOP};
+use super::climbs::{MOST_STALLS, Search, WORTHWHILE_HOP};
 use super::draws::{Draw, Draws, ModelObjective};
 
 /// A model with more parameters than three independent factors and a decay need can hide a peak
@@ -14,9 +14,6 @@ const PATIENCE: usize = 4 * Draw::TURNS.len();
 const FULL_PATIENCE_DATES: usize = 520;
 /// The most draws, in multiples of the patience, since each climb along a ridge gains a little.
 const MOST_ROUNDS: usize = 2;
-/// A stall is the dearest of climbs. After this many, a likelihood whose highest point is a stall
-/// too is taken to have no maximum to find.
-const MOST_STALLS: usize = 4;
 
 /// How many starts to draw.
 #[derive(Clone, Copy, Debug, PartialEq)]

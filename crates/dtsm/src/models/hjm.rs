@@ -7,6 +7,16 @@ use dtsm_estimate::{ChangeAnalysis, Discretization};
 ///
 /// The parameters are the decays (`decay`, or `decay_1` and so on, in the order of the shocks),
 /// and then `volatility_1` and so on.
+///
+/// ```
+/// use dtsm::estimate::NoArbitrageBootstrap;
+///
+/// let history = dtsm::simulated_sample()?.monthly();
+/// let fit = dtsm::models::Hjm::HULL_WHITE.changes().fit(&history)?;
+/// let test = fit.bootstrap_no_arbitrage(&NoArbitrageBootstrap::new(19))?;
+/// println!("{fit}\nno arbitrage: p = {}", test.p_value);
+/// # Ok::<(), dtsm::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Hjm {
     level: bool,

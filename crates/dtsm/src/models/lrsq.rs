@@ -156,7 +156,7 @@ impl NonlinearModel for Lrsq {
         // A factor that nothing feeds stays at zero, while the least drift lets the filter raise
         // it. The likelihood jumps between the two, and a search would stall at that cliff.
         let drifts =
-            each("drift").map(|name| Parameter::real(name).within(1e-6, 20.0).starts(&[0.03]));
+            each("drift").map(|name| Parameter::positive(name).within(1e-6, 20.0).starts(&[0.03]));
         let volatilities = each("volatility")
             .map(|name| Parameter::positive(name).within(1e-3, 20.0).starts(&[0.3]));
         let speeds = each("mean_reversion")

@@ -12,6 +12,13 @@ use super::BCH_FLOOR;
 /// with a stochastic slope and two deterministic states, on the [`ReducedAns`] shape.
 ///
 /// Its parameters are `decay`, `volatility` and `price_of_risk_1`.
+///
+/// ```
+/// use dtsm::prelude::*;
+///
+/// println!("{}", Vasicek::new().fit(&dtsm::simulated_sample()?.monthly())?);
+/// # Ok::<(), dtsm::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Vasicek {
     affine: bool,
