@@ -1,5 +1,7 @@
 """Shapes of the curve: fitting them, and their consistency with dynamics."""
 
+from __future__ import annotations
+
 from typing import Any, overload
 
 import pandas as pd
@@ -12,7 +14,7 @@ from ._result import Result, present
 class Curves(Result):
     """A fitted curve for each date."""
 
-    def _index(self) -> "pd.Index[Any]":
+    def _index(self) -> pd.Index[Any]:
         days = [own.get("date") for own in self.record["curves"]]
         return pd.RangeIndex(len(days)) if None in days else dates(days)
 
@@ -31,7 +33,7 @@ class Curves(Result):
         return self._part("coefficients", "coefficient")
 
     @property
-    def rmse_bp(self) -> "pd.Series[float]":
+    def rmse_bp(self) -> pd.Series[float]:
         """Each curve's root mean squared error in yield, in basis points."""
         errors = [own["rmse_bp"] for own in self.record["curves"]]
         return pd.Series(errors, self._index(), dtype=float, name="rmse_bp")

@@ -1,5 +1,7 @@
 """Hedges and backtests."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, Protocol
 
@@ -72,7 +74,7 @@ class Backtest(Result):
 
 def hedge(
     history: History | None,
-    cash_flows: "Table | Sequence[Table]",
+    cash_flows: Table | Sequence[Table],
     *,
     strategy: str | _Fitted | None = None,
     instruments: Maturities | Table | None = None,

@@ -1,5 +1,7 @@
 """Estimating a model, and using it."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any, overload
@@ -64,7 +66,7 @@ class Fit(Result):
         return frame.astype({"estimate": float, "std_error": float})
 
     @property
-    def rmse_bp(self) -> "pd.Series[float]":
+    def rmse_bp(self) -> pd.Series[float]:
         """The root mean squared error at each maturity, in basis points."""
         index = by_maturity(self.record["maturities"])
         return pd.Series(self.record["rmse_bp"], index, dtype=float, name="rmse_bp")
@@ -106,7 +108,7 @@ class Fit(Result):
         self._model.save(path)
 
 
-def models() -> "pd.Series[str]":
+def models() -> pd.Series[str]:
     """What each model is, by name. A capital letter stands for a number, as in factors-3."""
     return pd.Series(dict(_engine.models()), name="summary").rename_axis("model")
 

@@ -1,5 +1,7 @@
 """Histories of yields."""
 
+from __future__ import annotations
+
 import os
 from typing import Any, Literal
 
