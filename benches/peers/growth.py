@@ -11,16 +11,16 @@ from jobs import hedge_of
 TODAY = datetime.date(2019, 12, 31)
 
 
-def history(folder: Path, weeks: int, count: int) -> Path:
+def history(folder: Path, dates: int, count: int) -> Path:
     """Nelson-Siegel yields in percent, with persistent factors and 4 basis points of noise."""
     random, maturities = np.random.default_rng(0), 30 * np.arange(1, count + 1) / count
     slope = -np.expm1(-0.6 * maturities) / (0.6 * maturities)
     loadings = np.array([np.ones(count), slope, slope - np.exp(-0.6 * maturities)])
     factors, rows = np.zeros(3), []
-    for week in range(-weeks, 0):
+    for day in range(-dates, 0):
         factors = factors * [0.995, 0.99, 0.97] + random.normal(0, [0.1, 0.15, 0.3])
         yields = (factors + [6, -2, 0]) @ loadings + random.normal(0, 0.04, count)
-        rows.append([TODAY + datetime.timedelta(weeks=week), *yields.round(4)])
+        rows.append([TODAY + datetime.timedelta(day), *yields.round(4)])
     header = ["date", *(f"{round(12 * years)}m" for years in maturities)]
     return write_table(folder / "history.csv", header, rows)
 
@@ -41,8 +41,8 @@ def prices(folder: Path, count: int) -> Path:
 
 
 def measure(program: Path, folder: Path) -> None:
-    def fit(weeks: int, count: int) -> list[str | Path]:
-        return ["fit", "dns", history(folder, weeks, count), "--std-errors=none"]
+    def fit(dates: int, count: int) -> list[str | Path]:
+        return ["fit", "dns", history(folder, dates, count), "--std-errors=none"]
 
     jobs: dict[str, Callable[[int], list[str | Path]]] = {
         "DNS, 2,000 dates": lambda times: fit(2000 * times, 36),

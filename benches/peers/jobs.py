@@ -128,9 +128,7 @@ def acm(job: dict[str, Any]) -> None:
     dates = pd.date_range("1961-06-30", periods=len(yields), freq="ME")
     curve = pd.DataFrame(yields, dates, range(1, yields.shape[1] + 1))
     maturities = [6, 12, 24, 36, 48, 60, 72, 84, 96, 108, 120]
-    seconds, peer = timed(
-        lambda: NominalACM(curve, curve, selected_maturities=maturities)
-    )
+    seconds, peer = timed(lambda: NominalACM(curve, selected_maturities=maturities))
 
     def quality(fitted: Any) -> float:
         return -1e4 * float(np.sqrt(np.mean((np.array(fitted) - yields) ** 2)))

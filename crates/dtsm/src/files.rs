@@ -60,7 +60,7 @@ pub fn read_prices(path: impl AsRef<Path>) -> Result<PriceHistory> {
 /// # let folder = tempfile::tempdir().unwrap();
 /// # let path = folder.path().join("yields.csv");
 /// # std::fs::write(&path, "date,2y,10y\n2024-01-31,4.27,3.99\n").unwrap();
-/// let quotes = dtsm::data::Reader::new().quotes(path)?;
+/// let quotes = dtsm::data::Reader::new().quotes(&[path.into()])?;
 /// assert_eq!(dtsm::zero_yields(&quotes)?.maturities(), [2.0, 10.0]);
 /// # Ok::<(), dtsm::Error>(())
 /// ```
