@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use jiff::{SignedDuration, Span, civil};
+use jiff::{SignedDuration, civil};
 
 use crate::error::{Error, Result};
 
@@ -94,8 +94,16 @@ impl Date {
     /// # Errors
     /// If that leaves the years 1 to 9999.
     pub fn add_months(self, months: i64) -> Result<Self> {
-        let moved = Span::new().try_months(months).and_then(|span| self.0.checked_add(span));
-        moved.ok().and_then(Self::in_range).ok_or_else(|| self.out_of_range(months, "months"))
+        // Every coupon of every quote comes through here, and a general span is far slower.
+        let moved = || {
+            let count =
+                months.checked_add(12 * i64::from(self.year()) + i64::from(self.month()) - 1)?;
+            let (year, month) =
+                (count.div_euclid(12).try_into().ok()?, count.rem_euclid(12) as i8 + 1);
+            let last = civil::Date::new(year, month, 1).ok()?.days_in_month();
+            civil::Date::new(year, month, self.0.day().min(last)).ok()
+        };
+        moved().and_then(Self::in_range).ok_or_else(|| self.out_of_range(months, "months"))
     }
 
     fn out_of_range(self, count: i64, unit: &str) -> Error {
@@ -141,5 +149,21 @@ impl fmt::Debug for Date {
 impl serde::Serialize for Date {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn months_are_added_as_by_a_calendars_own_span() {
+        for start in (0..800).map(|days| Date(EPOCH).add_days(days).unwrap()) {
+            for months in (-50..50).chain([-23_640, -23_628, 96_348, 96_360, i64::MAX, i64::MIN]) {
+                let span = jiff::Span::new().try_months(months);
+                let moved = span.and_then(|span| start.0.checked_add(span));
+                assert_eq!(start.add_months(months).ok(), moved.ok().and_then(Date::in_range));
+            }
+        }
     }
 }

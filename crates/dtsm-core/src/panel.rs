@@ -244,7 +244,17 @@ impl Panel {
             })
         };
         let columns = maturities.iter().map(find).collect::<Result<Vec<_>>>()?;
+        if columns.iter().copied().eq(0..self.maturities.len()) {
+            return Ok(Self { frequency: OnceLock::new(), ..self.clone() });
+        }
         let kept: Vec<f64> = columns.iter().map(|&column| self.maturities[column]).collect();
+        // With the first column whole, no date is left empty.
+        let is_whole = |&column: &usize| !self.yields.column(column).iter().any(|y| y.is_nan());
+        if columns.is_sorted_by(|a, b| a < b) && columns.first().is_some_and(is_whole) {
+            let (maturities, yields) =
+                (kept.into(), Arc::new(self.yields.select_columns(&columns)));
+            return Ok(Self { maturities, yields, frequency: OnceLock::new(), ..self.clone() });
+        }
         let row = |t| columns.iter().map(move |&column| self.get(t, column));
         let rows = self.dates.iter().enumerate().map(|(t, &date)| (date, row(t)));
         let (series, is_verbatim) = (self.series.clone(), self.is_verbatim);

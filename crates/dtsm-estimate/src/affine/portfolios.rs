@@ -22,10 +22,12 @@ pub struct Portfolios {
 /// A complete history as a matrix, with a row for each date.
 fn yields_of(history: &Panel) -> Result<DMatrix<f64>> {
     let (dates, size) = (history.dates().len(), history.maturities().len());
-    let cells: Option<Vec<f64>> = (0..dates).flat_map(|t| history.row(t)).collect();
-    let cells =
-        cells.ok_or_else(|| Error::invalid_input("a portfolio needs every yield on every date"))?;
-    Ok(DMatrix::from_row_slice(dates, size, &cells))
+    let mut cells = Vec::with_capacity(dates * size);
+    (0..size).for_each(|maturity| cells.extend(history.column(maturity).flatten()));
+    if cells.len() < dates * size {
+        return Err(Error::invalid_input("a portfolio needs every yield on every date"));
+    }
+    Ok(DMatrix::from_vec(dates, size, cells))
 }
 
 impl Portfolios {
@@ -61,9 +63,8 @@ impl Portfolios {
             history.dates().len(),
             MONTHS_EACH * (factors + 1),
         )?;
-        let yields = yields_of(history)?;
-        let mean = yields.row_mean();
-        let about = yields.map_with_location(|_, j, value| value - mean[j]);
+        let mut about = yields_of(history)?;
+        about.column_iter_mut().for_each(|mut column| column.add_scalar_mut(-column.mean()));
         // A smooth curve has few dimensions, and an eigenproblem in those alone is far cheaper.
         let moments = about.transpose() * &about;
         check::no_overflow("the yields' covariance", &moments)?;

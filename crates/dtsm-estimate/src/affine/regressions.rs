@@ -22,8 +22,12 @@ pub(super) fn quotes(
     maturity: usize,
     dates: &[Date],
 ) -> impl Iterator<Item = (usize, f64)> {
-    let quotes = history.dates().iter().zip(history.column(maturity));
-    quotes.filter_map(|(date, quote)| dates.binary_search(date).ok().zip(quote))
+    let place = |t: usize, date: &Date| match dates.get(t) == Some(date) {
+        true => Some(t),
+        false => dates.binary_search(date).ok(),
+    };
+    let quotes = history.dates().iter().zip(history.column(maturity)).enumerate();
+    quotes.filter_map(move |(t, (date, quote))| place(t, date).zip(quote))
 }
 
 impl Regressions {
@@ -36,12 +40,18 @@ impl Regressions {
     ) -> Self {
         let size = regressors.ncols() - 1;
         let (mut maturities, mut loadings, mut rmse) = (Vec::new(), Vec::new(), Vec::new());
+        // Most maturities are quoted in the same months as the one before.
+        let mut shared: Option<(Vec<usize>, Span)> = None;
         for (j, &maturity) in history.maturities().iter().enumerate() {
             let (rows, quotes): (Vec<usize>, Vec<f64>) = quotes(history, j, dates).unzip();
             if maturity > reach && rows.len() < QUOTES_EACH * (size + 1) {
                 continue;
             }
-            let span = Span::new(&regressors.select_rows(&rows), f64::EPSILON);
+            shared.take_if(|(known, _)| *known != rows);
+            let (rows, span) = shared.get_or_insert_with(|| {
+                let span = Span::new(&regressors.select_rows(&rows), f64::EPSILON);
+                (rows, span)
+            });
             let quotes = DMatrix::from_vec(rows.len(), 1, quotes);
             maturities.push(maturity);
             loadings.extend_from_slice(&span.solve(&quotes).as_slice()[..size]);

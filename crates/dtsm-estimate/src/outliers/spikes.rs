@@ -60,6 +60,16 @@ pub(super) fn spikes(series: &[Point], least_score: f64) -> Vec<Spike> {
     let runs =
         (1..=LONGEST).flat_map(|length| (length..=series.len()).map(move |end| end - length..end));
     for run in runs {
+        // No excursion is larger than its first move, so most runs are seen at once to score too low.
+        let first_move = moves[run.start.saturating_sub(1)];
+        if first_move < least_score * LEAST_SCALE
+            || around(&moves, &run)
+                .filter(|&own| first_move / own < least_score)
+                .nth(PASSED_OVER)
+                .is_some()
+        {
+            continue;
+        }
         let Some((size, [before, after])) = excursion(series, &run) else { continue };
         if size < least_score * LEAST_SCALE {
             continue;
@@ -105,12 +115,16 @@ fn is_usual(series: &[Point], run: &Range<usize>, size: f64) -> bool {
     series[run.clone()].iter().any(|point| (point.value - median).abs() < RETURNED * size)
 }
 
-/// The size of a large move near a run, leaving out the run's own.
-fn scale(moves: &[f64], run: &Range<usize>) -> f64 {
+/// The moves near a run, leaving out the run's own.
+fn around(moves: &[f64], run: &Range<usize>) -> impl Iterator<Item = f64> {
     let (before, after) =
         (&moves[..run.start.saturating_sub(1)], &moves[run.end.min(moves.len())..]);
     let earlier = before.len().min(WINDOW - after.len().min(WINDOW / 2));
-    let around = before[before.len() - earlier..].iter().chain(after).take(WINDOW);
-    let mut around: Vec<f64> = around.copied().collect();
+    before[before.len() - earlier..].iter().chain(after).take(WINDOW).copied()
+}
+
+/// The size of a large one of them.
+fn scale(moves: &[f64], run: &Range<usize>) -> f64 {
+    let mut around: Vec<f64> = around(moves, run).collect();
     around.select_nth_unstable_by(PASSED_OVER, |a, b| b.total_cmp(a)).1.max(LEAST_SCALE)
 }
