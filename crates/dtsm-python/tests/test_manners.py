@@ -84,6 +84,8 @@ def test_results_show_tables_and_charts(afns, monthly):
 
 
 def test_long_work_lets_other_threads_run_and_stops_on_ctrl_c(history, tmp_path):
+    # A process that a script starts in the background inherits deafness to Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer can only fire if the search has let go of the interpreter.
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
