@@ -33,7 +33,7 @@ def yield_of(security: Any, clean: float) -> float:
     return float(security.bondYield(price, YEARS, ql.Continuous, ql.Annual))
 
 
-def fit(rows: list[dict[str, Any]]) -> tuple[float, float]:
+def fit(rows: list[dict[str, Any]], by_simplex: bool) -> tuple[float, float]:
     """The seconds that one date's fit takes, and its RMSE in yield, in basis points."""
     today = ql.Settings.instance().evaluationDate = day(rows[0]["settlement"])
     bonds = [bond(row["coupon"], day(row["maturity"]), today) for row in rows]
@@ -43,7 +43,8 @@ def fit(rows: list[dict[str, Any]]) -> tuple[float, float]:
     order = np.argsort([own.maturityDate().serialNumber() for own in bonds])
     short, long = yields[order[0]], yields[order[-1]]
     # Its weights are inverse durations, as ours are.
-    method = ql.SvenssonFitting(ql.Array(), ql.LevenbergMarquardt())
+    optimiser = () if by_simplex else (ql.Array(), ql.LevenbergMarquardt())
+    method = ql.SvenssonFitting(*optimiser)
     guess = ql.Array([long, short - long, 0, 0, 1 / 2, 1 / 5])
     began = perf_counter()
     curve = ql.FittedBondDiscountCurve(
@@ -55,20 +56,18 @@ def fit(rows: list[dict[str, Any]]) -> tuple[float, float]:
     return seconds, 1e4 * float(np.sqrt(np.mean(np.subtract(fitted, yields) ** 2)))
 
 
-def fits(prices: Path, curves: list[dict[str, Any]]) -> Run:
+def fits(prices: Path, curves: list[dict[str, Any]]) -> list[Run]:
     """On the bonds that our curves used. The quality is minus the mean RMSE."""
     table = pd.read_csv(prices, dtype={"id": str}).groupby("date")
-    results = []
+    dates = []
     for curve in curves:
         rows = table.get_group(curve["date"])
         used = rows[rows["id"].isin([own["name"] for own in curve["bonds"]])]
-        results.append(
-            fit(
-                [
-                    {str(key): cell for key, cell in row.items()}
-                    for row in used.to_dict("records")
-                ]
-            )
-        )
-    seconds, errors = np.transpose(results)
-    return Run("QuantLib, one start", float(seconds.sum()), -float(errors.mean()))
+        records = used.to_dict("records")
+        dates.append([{str(key): row[key] for key in row} for row in records])
+
+    def run(setting: str, by_simplex: bool) -> Run:
+        seconds, errors = np.transpose([fit(rows, by_simplex) for rows in dates])
+        return Run(f"QuantLib, {setting}", float(seconds.sum()), -float(errors.mean()))
+
+    return [run("its default simplex", True), run("Levenberg-Marquardt", False)]

@@ -39,8 +39,8 @@ def curves(programs: tuple[Path, Path], data: Path) -> None:
     prices = data / "us-treasury-prices/month-end.csv"
     own = run(programs[0], "curve", "svensson", prices)
     ours = Run("dtsm", own.seconds, -float(np.mean(errors(own.result))))
-    peer = bond_curves.fits(prices, own.result["curves"])
-    report(f"Svensson, prices of {len(errors(own.result))} months", ours, [peer], 0.01)
+    peers = bond_curves.fits(prices, own.result["curves"])
+    report(f"Svensson, prices of {len(errors(own.result))} months", ours, peers, 0.01)
 
     daily = [
         data / "gsw/gsw-zero-yields.csv",

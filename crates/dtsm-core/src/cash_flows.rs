@@ -2,6 +2,13 @@ use crate::curve::Curve;
 use crate::error::{Error, Result};
 use crate::{check, limits};
 
+/// Far more steps than the search for any yield takes.
+const MOST_STEPS: usize = 100;
+/// The largest share by which Halley's method may change Newton's step.
+const NEAR: f64 = 0.25;
+/// An error in price whose cube, which the last step leaves, is below rounding.
+const LAST_GAP: f64 = 1e-6;
+
 /// An amount due at a time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -126,19 +133,20 @@ impl CashFlows {
     /// If the price is not positive, an amount is negative, or no yield gives that price.
     pub fn yield_at_price(&self, price: f64) -> Result<f64> {
         check::positive("a price", price)?;
-        // The logarithm of the value is convex and falls, so Newton's method cannot cycle.
-        let mut rate = 0.0;
-        for _ in (0..100).take_while(|_| self.payments.iter().all(|payment| payment.amount >= 0.0))
-        {
-            let values = self
-                .payments
-                .iter()
-                .map(|part| (part.amount * f64::exp(-rate * part.maturity), part.maturity));
-            let (value, slope) = values
-                .fold((0.0, 0.0), |sums, (value, time)| (sums.0 + value, sums.1 + value * time));
-            let gap = f64::ln(value / price);
-            rate += gap * value / slope;
-            if gap.abs() < 1e-9 && rate.is_finite() {
+        let (mut rate, is_positive) = (0.0, self.payments.iter().all(|part| part.amount >= 0.0));
+        for _ in (0..MOST_STEPS).take_while(|_| is_positive) {
+            let (mut value, mut first, mut second) = (0.0, 0.0, 0.0);
+            for &Payment { maturity, amount } in &self.payments {
+                let own = if rate == 0.0 { amount } else { amount * f64::exp(-rate * maturity) };
+                (value, first) = (value + own, first + own * maturity);
+                second += own * maturity * maturity;
+            }
+            // The logarithm of the value is convex and falls, so Newton's method cannot cycle. Near
+            // the root, Halley's correction triples the digits where that would double them.
+            let (gap, duration) = (f64::ln(value / price), first / value);
+            let bend = 0.5 * gap * (second / (first * duration) - 1.0);
+            rate += gap / (duration * if bend.abs() < NEAR { 1.0 - bend } else { 1.0 });
+            if gap.abs() + bend.abs() < LAST_GAP && rate.is_finite() {
                 return Ok(rate);
             }
         }
@@ -173,4 +181,24 @@ fn coupon_times(maturity: f64, per_year: f64) -> Result<impl Iterator<Item = f64
     // The margin keeps rounding from adding a coupon that is due today.
     let count = (maturity * per_year - 1e-9).ceil().max(1.0) as usize;
     Ok((0..count).map(move |periods| maturity - periods as f64 / per_year))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_yield_is_recovered_from_its_price_to_rounding() -> Result<()> {
+        let lopsided = CashFlows::new([(0.01, 1.0), (100.0, 1e-3)])?;
+        let bonds = [0.02, 3.3, 30.0, 100.0].map(|years| CashFlows::coupon_bond(years, 0.08, 2));
+        for flows in bonds.into_iter().chain([Ok(lopsided)]) {
+            let flows = flows?;
+            for rate in [-0.05, 0.0, 1e-7, 0.04, 0.3, 2.0] {
+                let value = |part: &Payment| part.amount * f64::exp(-rate * part.maturity);
+                let found = flows.yield_at_price(flows.payments().iter().map(value).sum())?;
+                assert!((found - rate).abs() < 1e-13, "{found} for {rate}");
+            }
+        }
+        Ok(())
+    }
 }

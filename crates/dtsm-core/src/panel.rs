@@ -170,8 +170,14 @@ impl Panel {
     }
 
     /// The yields at the maturity of this index, by date.
+    #[inline]
     pub fn column(&self, maturity: usize) -> impl Iterator<Item = Option<f64>> + '_ {
-        (0..self.dates.len()).map(move |date| self.get(date, maturity))
+        let own = self.yields.as_slice().chunks_exact(self.dates.len()).nth(maturity);
+        let beyond = std::iter::repeat_n(None, if own.is_some() { 0 } else { self.dates.len() });
+        own.unwrap_or_default()
+            .iter()
+            .map(|&value| (!value.is_nan()).then_some(value))
+            .chain(beyond)
     }
 
     /// The curve on each date, through the yields that it has.
@@ -213,8 +219,23 @@ impl Panel {
         Ok(self.slice(first..first + count))
     }
 
+    /// The yields in some rows and columns.
+    fn gather(
+        &self,
+        rows: impl ExactSizeIterator<Item = usize> + Clone,
+        columns: impl ExactSizeIterator<Item = usize>,
+    ) -> Arc<DMatrix<f64>> {
+        let (height, width) = (rows.len(), columns.len());
+        let mut cells = Vec::with_capacity(height * width);
+        for column in columns {
+            let own = &self.yields.as_slice()[column * self.dates.len()..];
+            cells.extend(rows.clone().map(|row| own[row]));
+        }
+        Arc::new(DMatrix::from_vec(height, width, cells))
+    }
+
     fn slice(&self, range: Range<usize>) -> Self {
-        let yields = Arc::new(self.yields.rows_range(range.clone()).into_owned());
+        let yields = self.gather(range.clone(), 0..self.maturities.len());
         Self {
             series: self
                 .series
@@ -252,7 +273,7 @@ impl Panel {
         let is_whole = |&column: &usize| !self.yields.column(column).iter().any(|y| y.is_nan());
         if columns.is_sorted_by(|a, b| a < b) && columns.first().is_some_and(is_whole) {
             let (maturities, yields) =
-                (kept.into(), Arc::new(self.yields.select_columns(&columns)));
+                (kept.into(), self.gather(0..self.dates.len(), columns.iter().copied()));
             return Ok(Self { maturities, yields, frequency: OnceLock::new(), ..self.clone() });
         }
         let row = |t| columns.iter().map(move |&column| self.get(t, column));
@@ -276,13 +297,19 @@ impl Panel {
     /// The index of the maturity within a day of this one.
     pub(crate) fn column_of(&self, maturity: f64) -> Option<usize> {
         let distance = |&column: &usize| (self.maturities[column] - maturity).abs();
-        let nearest = (0..self.maturities.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        let above = self.maturities.partition_point(|&own| own < maturity);
+        let beside = above.saturating_sub(1)..self.maturities.len().min(above + 1);
+        let nearest = beside.min_by(|a, b| distance(a).total_cmp(&distance(b)));
         nearest.filter(|column| distance(column) < 1.0 / 365.0)
     }
 
     /// The given rows under new, ascending dates. There must be at least one.
     pub(crate) fn relabel(&self, picks: &[(Date, usize)]) -> Self {
-        let yields = Arc::new(self.yields.select_rows(picks.iter().map(|(_, row)| row)));
+        let rows = picks.iter().map(|&(_, row)| row);
+        let yields = match rows.clone().eq(0..self.dates.len()) {
+            true => self.yields.clone(),
+            false => self.gather(rows, 0..self.maturities.len()),
+        };
         let dates = picks.iter().map(|&(date, _)| date).collect();
         Self { dates, yields, frequency: OnceLock::new(), ..self.clone() }
     }

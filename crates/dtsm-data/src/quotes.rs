@@ -5,6 +5,7 @@ use dtsm_core::{
     Compounding, Convention, Date, Error, Panel, RateQuote, Result, Sampling, Setting, check,
     counted, maturity_label,
 };
+use dtsm_numerics::sort;
 
 use crate::ambiguous;
 use crate::layout::Table;
@@ -51,7 +52,7 @@ impl Quotes {
             .filter(|series| series.values.iter().any(Option::is_some));
         let mut columns: Vec<(f64, Reading)> =
             quoted.map(|series| (series.maturity, series.reading)).collect();
-        columns.sort_by(|a, b| a.0.total_cmp(&b.0));
+        sort::ascending(&mut columns, |own| own.0);
         columns.dedup_by_key(|(maturity, reading)| (*maturity, reading.convention));
         check::at_least("yields", columns.len(), 1)?;
         check::at_most("cells", dates.len().saturating_mul(columns.len()), crate::limits::CELLS)?;

@@ -19,7 +19,8 @@ pub fn completed(history: &Panel, maturities: &[f64]) -> Result<(Panel, Option<F
     let is_whole = |panel: &Panel| {
         panel.maturities().len() == maturities.len()
             && panel.dates().len() == history.dates().len()
-            && (0..panel.dates().len()).all(|t| panel.row(t).all(|cell| cell.is_some()))
+            && (0..maturities.len())
+                .all(|j| panel.column(j).flatten().count() == panel.dates().len())
     };
     if let Some(panel) = history.select(maturities).ok().filter(is_whole) {
         return Ok((panel, None));

@@ -1,5 +1,6 @@
 //! Yields that cannot be right: they leave their neighbours, and come back.
 
+mod series;
 mod spikes;
 mod table;
 
@@ -7,6 +8,7 @@ use std::fmt;
 
 use dtsm_core::{Date, Panel, Result, TimeSteps, maturity_label};
 
+use series::Clock;
 use table::Table;
 
 /// More maturities than this are named by their range.
@@ -40,8 +42,7 @@ pub struct Outlier {
 impl Outlier {
     /// The outliers of a history, by date. They depend on no model.
     pub fn among(history: &Panel) -> Vec<Self> {
-        let rows = (0..history.dates().len()).map(|row| history.row(row).collect());
-        among_values(history, rows.collect())
+        among_values(history, |_| {})
     }
 }
 
@@ -96,24 +97,30 @@ impl Outliers {
 
 /// Running sums of changes have the spikes of the yields behind them.
 pub(crate) fn among_changes(changes: &Panel) -> Vec<Outlier> {
-    let mut sums = vec![0.0; changes.maturities().len()];
-    let summed = |row| {
-        let add = |(change, sum): (Option<f64>, &mut f64)| {
-            *sum += change?;
-            Some(*sum)
-        };
-        changes.row(row).zip(&mut sums).map(add).collect()
-    };
-    among_values(changes, (0..changes.dates().len()).map(summed).collect())
+    among_values(changes, |column| {
+        let mut sum = 0.0;
+        for change in column.iter_mut().filter(|change| !change.is_nan()) {
+            sum += *change;
+            *change = sum;
+        }
+    })
 }
 
-/// Among values on the dates and maturities of a panel.
-fn among_values(panel: &Panel, rows: Vec<Vec<Option<f64>>>) -> Vec<Outlier> {
+/// Among what `transform` makes of each maturity's values, in which NaN is missing.
+fn among_values(panel: &Panel, transform: fn(&mut [f64])) -> Vec<Outlier> {
+    let column = |maturity: usize| {
+        let mut own: Vec<f64> =
+            panel.column(maturity).map(|cell| cell.unwrap_or(f64::NAN)).collect();
+        transform(&mut own);
+        own
+    };
+    let columns = (0..panel.maturities().len()).map(column).collect();
     let (maturities, period, mut times) = (panel.maturities(), panel.period(), vec![0.0]);
     for step in panel.steps(TimeSteps::Regular) {
         times.push(times[times.len() - 1] + step.count as f64 * step.period / period);
     }
-    let cells = Table { times, maturities, rows }.outlying_cells().into_iter();
+    let cells =
+        Table { clock: Clock::new(times), maturities, columns }.outlying_cells().into_iter();
     let outliers = cells.map(|(row, columns)| Outlier {
         date: panel.dates()[row],
         maturities: columns.into_iter().map(|column| maturities[column]).collect(),

@@ -2,6 +2,7 @@
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, ErrorKind, Panel, Result, SlopeAdjustedChanges, check};
+use dtsm_numerics::sort;
 
 use crate::bond_noise::BondNoise;
 use crate::bond_risk::BondRisk;
@@ -29,7 +30,7 @@ impl DurationMatching {
     pub fn solve(self, problem: &HedgeProblem) -> Result<Hedge> {
         let duration = |index: usize| problem.priced[index].duration();
         let mut order: Vec<usize> = (0..problem.priced.len()).collect();
-        order.sort_by(|&a, &b| duration(a).total_cmp(&duration(b)));
+        sort::ascending(&mut order, |&own| duration(own));
         order.dedup_by(|a, b| duration(*a) == duration(*b));
         if order.len() < 2 {
             let message = "too few instruments: matching duration needs two whose durations differ";

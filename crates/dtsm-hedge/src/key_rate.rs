@@ -2,6 +2,7 @@
 
 use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Result, check};
+use dtsm_numerics::sort;
 
 use crate::priced::{Priced, shared};
 use crate::problem::HedgeProblem;
@@ -11,7 +12,7 @@ use crate::problem::HedgeProblem;
 pub(crate) fn weights(problem: &HedgeProblem) -> Result<DVector<f64>> {
     let end = |bond: usize| problem.instruments()[bond].cash_flows().maturity();
     let mut order: Vec<usize> = (0..problem.priced.len()).collect();
-    order.sort_by(|&a, &b| end(a).total_cmp(&end(b)));
+    sort::ascending(&mut order, |&own| end(own));
     let groups: Vec<&[usize]> = order.chunk_by(|&a, &b| end(a) == end(b)).collect();
     let grid: Vec<f64> = groups.iter().map(|group| end(group[0])).collect();
     // An instrument beyond the curve is a key rate of its own, so payments then keep their dates.

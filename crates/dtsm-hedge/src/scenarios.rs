@@ -3,6 +3,7 @@
 use std::fmt;
 
 use dtsm_core::{Curve, Date, Panel, Result, check};
+use dtsm_numerics::sort;
 
 use crate::hedge::Hedge;
 use crate::priced::Priced;
@@ -90,7 +91,7 @@ fn present_values<'a>(streams: impl Iterator<Item = (&'a Priced, f64)>) -> Vec<(
         payments.extend(later.map(|(&time, duration)| (time, value * duration / time)));
     }
     // A market's bonds share their dates, so this leaves few.
-    payments.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort::ascending(&mut payments, |own| own.0);
     let days = payments.chunk_by(|a, b| a.0 == b.0);
     days.map(|day| (day[0].0, day.iter().map(|payment| payment.1).sum())).collect()
 }
@@ -128,7 +129,7 @@ fn worst(months: &[ScenarioLoss]) -> Vec<ScenarioLoss> {
     let mut order: Vec<usize> = (0..months.len()).collect();
     let measures: [fn(&ScenarioLoss) -> f64; 2] = [|month| month.before, |month| month.after];
     for measure in measures {
-        order.sort_by(|&a, &b| measure(&months[a]).total_cmp(&measure(&months[b])));
+        sort::ascending(&mut order, |&own| measure(&months[own]));
         chosen.extend(order.iter().take(WORST_MONTHS).chain(order.iter().rev().take(WORST_MONTHS)));
     }
     chosen.into_iter().map(|month: usize| months[month]).collect()

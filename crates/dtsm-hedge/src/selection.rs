@@ -6,6 +6,7 @@
 use dtsm_core::nalgebra::DVector;
 use dtsm_core::{Error, ErrorKind, Result};
 use dtsm_numerics::linear::Span;
+use dtsm_numerics::sort;
 
 use crate::constraints::Limit;
 use crate::exposures::{Exposures, Risk};
@@ -50,7 +51,7 @@ pub(crate) fn solve(
         added.push(best);
     }
     // Under limits, the largest positions of the unlimited hedge may be the better start.
-    largest.sort_by(|&a, &b| unlimited[b].abs().total_cmp(&unlimited[a].abs()));
+    sort::descending(&mut largest, |&own| unlimited[own].abs());
     largest.truncate(most);
     let starts = [added, largest].into_iter().filter(|start| start.len() <= most);
     let best =
@@ -122,7 +123,7 @@ impl<'a> Search<'a> {
                 .then(|| (pull * pull / new, j))
         };
         let mut gains: Vec<(f64, usize)> = (0..own.len()).filter_map(gain).collect();
-        gains.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort::descending(&mut gains, |own| own.0);
         // What is held already costs nothing to keep, which the ranking cannot see.
         let (held, others): (Vec<usize>, Vec<usize>) =
             gains.into_iter().map(|gain| gain.1).partition(|&j| self.held[j] != 0.0);

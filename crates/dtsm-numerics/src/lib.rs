@@ -11,6 +11,7 @@ pub mod normal;
 mod quadrature;
 mod scalar;
 pub mod series;
+pub mod sort;
 pub mod vectors;
 
 pub use error::Error;

@@ -47,10 +47,10 @@ impl Vectors for Portable {
     }
 }
 
-/// Implements [`Vectors`] with registers of one width, and hands shorter lanes on.
+/// Implements [`Vectors`] with registers of these widths, each taking what the wider ones leave.
 #[cfg(target_arch = "x86_64")]
 macro_rules! with_registers {
-    ($set:ty, $width:literal, $add:ident, $multiply:ident, |$own:ident| $narrower:expr) => {
+    ($set:ty, $(($width:literal, $add:ident, $multiply:ident)),*) => {
         impl Vectors for $set {
             #[inline(always)]
             fn add_product<const W: usize>(
@@ -59,12 +59,8 @@ macro_rules! with_registers {
                 left: [f64; W],
                 right: [f64; W],
             ) -> [f64; W] {
-                let $own = self;
-                if !W.is_multiple_of($width) {
-                    return $narrower.add_product(sums, left, right);
-                }
-                for part in 0..W / $width {
-                    let start = part * $width;
+                let mut start = 0;
+                $(for _ in 0..(W - start) / $width {
                     let product = self.$multiply(
                         pulp::cast(lanes::<$width>(&left, start)),
                         pulp::cast(lanes::<$width>(&right, start)),
@@ -72,6 +68,10 @@ macro_rules! with_registers {
                     let sum: [f64; $width] =
                         pulp::cast(self.$add(pulp::cast(lanes::<$width>(&sums, start)), product));
                     sums[start..start + $width].copy_from_slice(&sum);
+                    start += $width;
+                })*
+                if start < W {
+                    sums[start] += left[start] * right[start];
                 }
                 sums
             }
@@ -80,9 +80,14 @@ macro_rules! with_registers {
 }
 
 #[cfg(target_arch = "x86_64")]
-with_registers!(pulp::x86::V3, 4, add_f64x4, mul_f64x4, |_own| Portable);
+with_registers!(pulp::x86::V3, (4, add_f64x4, mul_f64x4), (2, add_f64x2, mul_f64x2));
 #[cfg(target_arch = "x86_64")]
-with_registers!(pulp::x86::V4, 8, add_f64x8, mul_f64x8, |own| *own);
+with_registers!(
+    pulp::x86::V4,
+    (8, add_f64x8, mul_f64x8),
+    (4, add_f64x4, mul_f64x4),
+    (2, add_f64x2, mul_f64x2)
+);
 
 /// Makes a closure one that is called once. Any other kind is called through a shim, which the
 /// compiler may build without the vector instructions.

@@ -88,7 +88,7 @@ fn curves_seldom_need_their_formula_and_fit_as_well_as_with_it() -> dtsm::Result
     uses.store(0, Relaxed);
     let (quick, slow) = (fitter.fit_prices(&quotes)?, plain.fit_prices(&quotes)?);
     assert!(
-        uses.load(Relaxed) <= 200 && (quick.rmse() / slow.rmse() - 1.0).abs() < 1e-5,
+        uses.load(Relaxed) <= 100 && (quick.rmse() / slow.rmse() - 1.0).abs() < 1e-5,
         "{uses:?}"
     );
     Ok(())

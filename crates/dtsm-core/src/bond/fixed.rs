@@ -141,9 +141,9 @@ impl Bond {
         }
     }
 
-    /// The schedule, and the coupon periods that end after settlement, of which there is at least
-    /// one.
-    fn remaining(&self, settlement: Date) -> Result<(Schedule, Vec<Period>)> {
+    /// The schedule, and the `most` first coupon periods that end after settlement, of which there
+    /// is at least one.
+    fn remaining(&self, settlement: Date, most: usize) -> Result<(Schedule, Vec<Period>)> {
         self.check(settlement)?;
         let first = self.first_coupon.filter(|&first| first < self.maturity);
         let last = self.penultimate_coupon.unwrap_or(self.maturity);
@@ -157,8 +157,9 @@ impl Bond {
         let mut start = schedule.date(current)?;
         let is_first = |issue: &Date| *issue > start || self.first_coupon > Some(start);
         let mut odd_start = self.issue.filter(is_first).filter(|&issue| issue != start);
-        let mut periods = Vec::new();
-        for number in current..=final_start {
+        let numbers = (current..=final_start).take(most);
+        let mut periods = Vec::with_capacity(numbers.size_hint().0);
+        for number in numbers {
             let regular_end = schedule.date(number + 1)?;
             let end = if number == final_start { self.maturity } else { regular_end };
             let is_regular = odd_start.is_none() && end == regular_end;
@@ -169,7 +170,12 @@ impl Bond {
     }
 
     fn settle(&self, settlement: Date) -> Result<Settled> {
-        let (schedule, periods) = self.remaining(settlement)?;
+        self.settle_first(settlement, usize::MAX)
+    }
+
+    /// The same with no more than `most` payments.
+    fn settle_first(&self, settlement: Date, most: usize) -> Result<Settled> {
+        let (schedule, periods) = self.remaining(settlement, most)?;
         let accrual = |from, to| self.accrual(&schedule, from, to);
         let length = |from, to| self.periods(&schedule, from, to);
         let (regular, current) = (self.coupon / f64::from(self.frequency), periods[0]);
@@ -215,7 +221,7 @@ impl Bond {
     /// # Errors
     /// If the bond has matured by `settlement`, or its terms are invalid.
     pub fn accrued(&self, settlement: Date) -> Result<f64> {
-        Ok(self.settle(settlement)?.accrued)
+        Ok(self.settle_first(settlement, 1)?.accrued)
     }
 
     /// What a buyer will receive, at 365.25 days a year from `settlement`.
@@ -254,7 +260,7 @@ impl Bond {
     /// # Errors
     /// As for [`yield_to_maturity`](Self::yield_to_maturity).
     pub fn street_yield(&self, settlement: Date, dirty_price: f64) -> Result<f64> {
-        let [only] = &self.settle(settlement)?.payments[..] else {
+        let [only] = &self.settle_first(settlement, 2)?.payments[..] else {
             return self.yield_to_maturity(settlement, dirty_price);
         };
         let years = match self.day_count {

@@ -47,7 +47,11 @@ impl Schedule {
 
     /// The date this many periods after the anchor.
     pub(super) fn date(&self, number: i64) -> Result<Date> {
-        let end = self.anchor.add_months(number * self.months)?.end_of_month();
+        let moved = self.anchor.add_months(number * self.months)?;
+        if self.exception.is_none() && self.day == self.anchor.day() {
+            return Ok(moved);
+        }
+        let end = moved.end_of_month();
         let day = self.exception.filter(|known| known.month() == end.month());
         Date::new(end.year(), end.month(), day.map_or(self.day, Date::day).min(end.day()))
     }

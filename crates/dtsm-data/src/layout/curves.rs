@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use dtsm_core::Result;
+use dtsm_numerics::sort;
 
 use super::is_number;
 use super::kind::{Label, content_of};
@@ -190,7 +191,7 @@ fn overlap(
     conflict: impl Fn(usize, usize) -> bool,
 ) -> bool {
     let mut order: Vec<usize> = (0..curve.len()).collect();
-    order.sort_by(|&a, &b| curve[a].maturity.total_cmp(&curve[b].maturity));
+    sort::ascending(&mut order, |&own| curve[own].maturity);
     let mut spans: HashMap<&str, (f64, f64)> = HashMap::new();
     for &index in &order {
         let maturity = curve[index].maturity;

@@ -1,6 +1,7 @@
 use std::fmt;
 
 use dtsm_core::{Result, Setting};
+use dtsm_numerics::sort;
 
 use super::kind::{Label, Title};
 use super::vocabulary::{BASIS_POINTS, DECIMALS, PERCENT, Text};
@@ -180,7 +181,7 @@ pub(crate) fn of_factors(values: impl Iterator<Item = f64>, clues: &Clues) -> Re
 /// Checks that numbers which nothing describes, by maturity, do not fall from one as prices do.
 pub(crate) fn check_not_factors(mut curve: Vec<(f64, f64)>, clues: &Clues) -> Result<()> {
     curve.retain(|point| point.0 > 0.0);
-    curve.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sort::ascending(&mut curve, |own| own.0);
     let falls = curve.len() > 2 && curve.windows(2).all(|pair| pair[1].1 < pair[0].1);
     let are_prices_for = |face: f64| {
         let yields = curve.iter().map(|(maturity, price)| (face / price).ln() / maturity);

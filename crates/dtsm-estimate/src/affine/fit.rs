@@ -1,11 +1,13 @@
 use std::fmt;
+use std::sync::OnceLock;
 
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Date, Panel, Result, check};
+use dtsm_numerics::series::times;
 
 use super::model::AffineModel;
 use super::portfolios::Portfolios;
-use super::regressions::{Regressions, quotes};
+use super::regressions::{Regressions, places, quotes};
 use crate::completion::completed;
 use crate::outliers::Outlier;
 use crate::premia::largest_root;
@@ -34,7 +36,7 @@ pub struct AffineFit {
     pub(super) dates: Vec<Date>,
     pub(super) regressors: DMatrix<f64>,
     pub(super) rmse: Vec<f64>,
-    pub(super) regressions: Regressions,
+    regressions: OnceLock<Regressions>,
 }
 
 impl AffineFit {
@@ -76,7 +78,7 @@ impl AffineFit {
         let (size, observed) = (factors.ncols(), history.select(&within)?);
         let (dates, regressors) = (whole.dates().to_vec(), factors.insert_column(size, 1.0));
         let (sample, rmse) = (sample.clone(), Vec::new());
-        let regressions = Regressions::new(&history, reach, &dates, &regressors);
+        let regressions = OnceLock::new();
         let mut fit = Self {
             model,
             portfolios,
@@ -90,15 +92,24 @@ impl AffineFit {
             regressions,
         };
         let fitted = fit.yields(fit.observed.maturities())?;
+        let places = places(&fit.observed, &fit.dates);
         let rmse = |j: usize| {
-            let errors: Vec<f64> = quotes(&fit.observed, j, &fit.dates)
-                .map(|(t, quote)| quote - fitted[(t, j)])
-                .collect();
-            (errors.iter().map(|error| error * error).sum::<f64>() / errors.len().max(1) as f64)
-                .sqrt()
+            let own = &fitted.as_slice()[j * fit.dates.len()..];
+            let (squares, count) = quotes(&fit.observed, j, &places)
+                .fold((0.0, 0), |(sum, count), (t, quote)| {
+                    (sum + (quote - own[t]).powi(2), count + 1)
+                });
+            f64::sqrt(squares / f64::from(count.max(1)))
         };
         fit.rmse = (0..within.len()).map(rmse).collect();
         Ok((fit, completion))
+    }
+
+    /// Only hedges and poor fits need them.
+    pub(super) fn regressions(&self) -> &Regressions {
+        let reach = self.observed.maturities()[self.rmse.len() - 1];
+        self.regressions
+            .get_or_init(|| Regressions::new(&self.history, reach, &self.dates, &self.regressors))
     }
 
     fn misfit(&self) -> Result<Option<FitWarning>> {
@@ -107,7 +118,7 @@ impl AffineFit {
         if rmse <= POOR {
             return Ok(None);
         }
-        let least = size(self.regressions.rmse.rows(0, self.rmse.len()).norm_squared());
+        let least = size(self.regressions().rmse.rows(0, self.rmse.len()).norm_squared());
         Ok((rmse > FAR_WORSE * least).then_some(FitWarning::PoorPricing { rmse, least }))
     }
 
@@ -126,7 +137,7 @@ impl AffineFit {
     /// # Errors
     /// If a maturity is invalid, or a yield overflows.
     pub fn yields(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
-        Ok(&self.regressors * self.model.yields(maturities)?)
+        Ok(times(&self.regressors, &self.model.yields(maturities)?))
     }
 
     /// The same estimates, with the factors of newer months' last dates.

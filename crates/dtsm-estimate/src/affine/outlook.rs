@@ -2,6 +2,7 @@
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{FactorRisk, Gaussian, Panel, Result, check, interpolation_matrix};
+use dtsm_numerics::series::times;
 use dtsm_transition::Transition;
 
 use super::fit::AffineFit;
@@ -116,11 +117,11 @@ impl Forecaster for AffineFit {
 
 impl FactorRisk for AffineFit {
     fn maturities(&self) -> &[f64] {
-        &self.regressions.maturities
+        &self.regressions().maturities
     }
 
     fn loadings(&self) -> DMatrix<f64> {
-        let (mut loadings, priced) = (self.regressions.loadings.clone(), self.priced());
+        let (mut loadings, priced) = (self.regressions().loadings.clone(), self.priced());
         if priced > 0 {
             let own = self.loadings_at(self.observed.maturities());
             loadings.rows_mut(0, priced).copy_from(&own.expect("these yields were fitted already"));
@@ -130,7 +131,7 @@ impl FactorRisk for AffineFit {
 
     fn idiosyncratic_variances(&self, horizon: f64) -> Result<DVector<f64>> {
         check::years("the horizon", horizon)?;
-        let (mut errors, priced) = (self.regressions.rmse.clone(), self.priced());
+        let (mut errors, priced) = (self.regressions().rmse.clone(), self.priced());
         errors.as_mut_slice()[..priced].copy_from_slice(&self.rmse[..priced]);
         Ok(errors.map(|noise| noise * noise))
     }
@@ -143,7 +144,7 @@ impl FactorRisk for AffineFit {
     }
 
     fn loadings_at(&self, maturities: &[f64]) -> Result<DMatrix<f64>> {
-        let free = &self.regressions;
+        let free = self.regressions();
         Ok(match self.priced() {
             0 => interpolation_matrix(&free.maturities, maturities)? * &free.loadings,
             _ => self.model.yields(maturities)?.rows(0, self.size()).transpose(),
@@ -172,7 +173,7 @@ impl TermPremia for AffineFit {
             &factors,
             over,
             options,
-            |var| Ok(&self.regressors * self.model.yields_under(var, over, maturities)?),
+            |var| Ok(times(&self.regressors, &self.model.yields_under(var, over, maturities)?)),
         )
     }
 }

@@ -3,6 +3,8 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Date, Error, Panel, Result, Var, check};
 use dtsm_numerics::linear::{Span, covariance_root};
+use dtsm_numerics::series::{add_products, sum, times, tr_times};
+use dtsm_numerics::sort;
 
 /// A component this much smaller than the first, in standard deviation, is rounding.
 const ROUNDING: f64 = 1e-7;
@@ -23,11 +25,27 @@ pub struct Portfolios {
 fn yields_of(history: &Panel) -> Result<DMatrix<f64>> {
     let (dates, size) = (history.dates().len(), history.maturities().len());
     let mut cells = Vec::with_capacity(dates * size);
-    (0..size).for_each(|maturity| cells.extend(history.column(maturity).flatten()));
-    if cells.len() < dates * size {
+    (0..size).for_each(|j| cells.extend(history.column(j).map(|cell| cell.unwrap_or(f64::NAN))));
+    if cells.iter().fold(false, |any, cell| any | cell.is_nan()) {
         return Err(Error::invalid_input("a portfolio needs every yield on every date"));
     }
     Ok(DMatrix::from_vec(dates, size, cells))
+}
+
+/// The inner product of each pair of columns, of which only half are computed.
+fn products(matrix: &DMatrix<f64>) -> DMatrix<f64> {
+    /// The columns that are taken at once, as many as the vector loop takes.
+    const TOGETHER: usize = 3;
+    let ((len, size), cells) = (matrix.shape(), matrix.as_slice());
+    let mut products = DMatrix::zeros(size, size);
+    for first in (0..size).step_by(TOGETHER) {
+        let end = size.min(first + TOGETHER);
+        let mut own = DMatrix::zeros(end, end - first);
+        add_products(own.as_mut_slice(), &cells[..end * len], &cells[first * len..end * len], len);
+        products.view_mut((0, first), own.shape()).copy_from(&own);
+    }
+    products.fill_lower_triangle_with_upper_triangle();
+    products
 }
 
 impl Portfolios {
@@ -64,12 +82,15 @@ impl Portfolios {
             MONTHS_EACH * (factors + 1),
         )?;
         let mut about = yields_of(history)?;
-        about.column_iter_mut().for_each(|mut column| column.add_scalar_mut(-column.mean()));
+        for column in about.as_mut_slice().chunks_exact_mut(history.dates().len()) {
+            let mean = sum(column) / column.len() as f64;
+            column.iter_mut().for_each(|cell| *cell -= mean);
+        }
         // A smooth curve has few dimensions, and an eigenproblem in those alone is far cheaper.
-        let moments = about.transpose() * &about;
+        let moments = products(&about);
         check::no_overflow("the yields' covariance", &moments)?;
         let basis = Span::new(&moments, f64::EPSILON.sqrt() * ROUNDING).basis().clone();
-        let small = basis.tr_mul(&moments) * &basis;
+        let small = times(&tr_times(&basis, &moments), &basis);
         let too_few = || {
             Error::insufficient_data(format!(
                 "the yields move in too few ways for {factors} factors"
@@ -79,7 +100,7 @@ impl Portfolios {
             .then(|| small.try_symmetric_eigen(f64::EPSILON, 100 * basis.ncols()));
         let eigen = eigen.flatten().ok_or_else(too_few)?;
         let mut order: Vec<usize> = (0..basis.ncols()).collect();
-        order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+        sort::descending(&mut order, |&own| eigen.eigenvalues[own]);
         if eigen.eigenvalues[order[factors - 1]] <= ROUNDING.powi(2) * eigen.eigenvalues[order[0]] {
             return Err(too_few());
         }
@@ -110,7 +131,7 @@ impl Portfolios {
         let yields = yields_of(&history.select(&self.maturities)?)?;
         check::count("dates with the portfolios' yields", yields.nrows(), history.dates().len())?;
         check::count("the portfolios' maturities", yields.ncols(), self.maturities.len())?;
-        Ok((yields * self.weights.transpose())
+        Ok(times(&yields, &self.weights.transpose())
             .map_with_location(|_, j, value| value - self.centre[j]))
     }
 

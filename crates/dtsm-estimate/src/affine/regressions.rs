@@ -16,18 +16,18 @@ pub(super) struct Regressions {
     pub(super) rmse: DVector<f64>,
 }
 
-/// The quotes at one maturity, each with the place of its month among `dates`.
+/// The place of each of a history's dates among `dates`.
+pub(super) fn places(history: &Panel, dates: &[Date]) -> Vec<Option<usize>> {
+    history.dates().iter().map(|date| dates.binary_search(date).ok()).collect()
+}
+
+/// The quotes at one maturity, each with its date's place.
 pub(super) fn quotes(
     history: &Panel,
     maturity: usize,
-    dates: &[Date],
+    places: &[Option<usize>],
 ) -> impl Iterator<Item = (usize, f64)> {
-    let place = |t: usize, date: &Date| match dates.get(t) == Some(date) {
-        true => Some(t),
-        false => dates.binary_search(date).ok(),
-    };
-    let quotes = history.dates().iter().zip(history.column(maturity)).enumerate();
-    quotes.filter_map(move |(t, (date, quote))| place(t, date).zip(quote))
+    history.column(maturity).enumerate().filter_map(|(t, quote)| places[t].zip(quote))
 }
 
 impl Regressions {
@@ -38,12 +38,12 @@ impl Regressions {
         dates: &[Date],
         regressors: &DMatrix<f64>,
     ) -> Self {
-        let size = regressors.ncols() - 1;
+        let (size, places) = (regressors.ncols() - 1, places(history, dates));
         let (mut maturities, mut loadings, mut rmse) = (Vec::new(), Vec::new(), Vec::new());
         // Most maturities are quoted in the same months as the one before.
         let mut shared: Option<(Vec<usize>, Span)> = None;
         for (j, &maturity) in history.maturities().iter().enumerate() {
-            let (rows, quotes): (Vec<usize>, Vec<f64>) = quotes(history, j, dates).unzip();
+            let (rows, quotes): (Vec<usize>, Vec<f64>) = quotes(history, j, &places).unzip();
             if maturity > reach && rows.len() < QUOTES_EACH * (size + 1) {
                 continue;
             }

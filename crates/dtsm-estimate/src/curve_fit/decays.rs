@@ -3,6 +3,7 @@
 
 mod atlas;
 mod descent;
+mod exact;
 mod grid;
 mod landscape;
 mod range;
@@ -14,7 +15,8 @@ use dtsm_core::nalgebra::DMatrix;
 use super::design::{LEAST_RIDGE, Problem, Solution};
 pub(super) use atlas::{Atlas, Shelf};
 use descent::{Spot, descend};
-use landscape::{Exact, Landscape};
+use exact::Exact;
+use landscape::Landscape;
 pub(super) use range::Decays;
 use sketch::Sketch;
 
@@ -117,7 +119,7 @@ impl<'a> Finder<'a> {
             return problem.solve(&self.decays.values(spot.point()));
         };
         let group = &problem.groups[0];
-        sketch.ridge = problem.ridge * group.typical_weight();
+        sketch.ridge = problem.ridge * group.typical_weight;
         let spot = look(sketch)?;
         let agrees = |exact: &Solution| {
             let (own, sketched) = (exact.objective.sqrt(), spot.height.sqrt());
@@ -127,7 +129,7 @@ impl<'a> Finder<'a> {
         match problem.solve(&self.decays.values(spot.point())).ok().filter(agrees) {
             // Loadings that nearly cancel magnify the sketch's error, until it hides the last slope.
             Some(exact)
-                if exact.coefficients[0].amax() * group.typical_weight()
+                if exact.coefficients[0].amax() * group.typical_weight
                     > BLURRED * group.targets.amax() =>
             {
                 by_formula.descend(problem, &exact.decays)

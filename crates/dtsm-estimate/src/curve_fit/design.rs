@@ -14,6 +14,8 @@ pub(super) struct Group {
     pub(super) mixing: Vec<(usize, usize, f64)>,
     /// The observations, weighted alike, with a column for each curve.
     pub(super) targets: DMatrix<f64>,
+    /// The weight of a typical observation, beside which the ridge is measured.
+    pub(super) typical_weight: f64,
 }
 
 /// Curves that share their decays, and are linear in their coefficients.
@@ -47,25 +49,22 @@ pub(super) struct Solution {
 }
 
 impl Group {
-    /// The weight of a typical observation, beside which the ridge is measured.
-    pub(super) fn typical_weight(&self) -> f64 {
-        self.mixing.iter().map(|entry| entry.2.abs()).sum::<f64>() / self.targets.nrows() as f64
+    pub(super) fn new(mixing: Vec<(usize, usize, f64)>, targets: DMatrix<f64>) -> Self {
+        let total: f64 = mixing.iter().map(|entry| entry.2.abs()).sum();
+        Self { typical_weight: total / targets.nrows() as f64, mixing, targets }
     }
 
     /// The regressors, with a row of ridge for each below the observations'.
     pub(super) fn design(&self, loadings: &DMatrix<f64>, ridge: f64) -> DMatrix<f64> {
         let (rows, factors) = (self.targets.nrows(), loadings.ncols());
         let mut design = DMatrix::zeros(rows + factors, factors);
-        let scale = self.typical_weight();
-        let columns = design.as_mut_slice().chunks_exact_mut(rows + factors);
-        for (factor, (column, source)) in
-            columns.zip(loadings.as_slice().chunks_exact(loadings.nrows())).enumerate()
-        {
-            self.mixing
-                .iter()
-                .for_each(|&(row, maturity, weight)| column[row] += weight * source[maturity]);
-            column[rows + factor] = ridge * scale;
+        for parts in self.mixing.chunk_by(|a, b| a.0 == b.0) {
+            for (factor, source) in loadings.as_slice().chunks_exact(loadings.nrows()).enumerate() {
+                design[(parts[0].0, factor)] +=
+                    parts.iter().map(|part| part.2 * source[part.1]).sum::<f64>();
+            }
         }
+        (0..factors).for_each(|j| design[(rows + j, j)] = ridge * self.typical_weight);
         design
     }
 

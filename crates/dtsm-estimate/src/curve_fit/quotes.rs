@@ -108,16 +108,14 @@ pub(super) fn arrange(dates: &[Cow<Linear>]) -> (Vec<f64>, Vec<Group>) {
         let roots: Vec<f64> = run[0].weights.iter().map(|weight| weight.sqrt()).collect();
         let places: Vec<usize> =
             run[0].maturities.iter().map(|&own| place(&maturities, own)).collect();
-        Group {
-            mixing: run[0]
-                .mixing
-                .iter()
-                .map(|&(row, own, share)| (row, places[own], share * roots[row]))
-                .collect(),
-            targets: DMatrix::from_fn(roots.len(), run.len(), |row, date| {
+        let weighted =
+            |&(row, own, share): &(usize, usize, f64)| (row, places[own], share * roots[row]);
+        Group::new(
+            run[0].mixing.iter().map(weighted).collect(),
+            DMatrix::from_fn(roots.len(), run.len(), |row, date| {
                 run[date].targets[row] * roots[row]
             }),
-        }
+        )
     };
     let groups = runs().map(group).collect();
     (maturities, groups)
@@ -132,7 +130,7 @@ impl Group {
         } else {
             self.targets.clone()
         };
-        Self { mixing: self.mixing.clone(), targets }
+        Self::new(self.mixing.clone(), targets)
     }
 }
 

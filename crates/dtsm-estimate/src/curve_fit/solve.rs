@@ -14,8 +14,11 @@ use crate::faults::position_of;
 
 /// Far more rounds than prices take; robust weights can take dozens.
 const MOST_ROUNDS: usize = 200;
-/// The first rounds move the problem enough to change which valley is lowest, so they search all.
+/// The first rounds may move the problem enough to change which valley is lowest, so they search all.
 const SEARCHING_ROUNDS: usize = 4;
+/// They do not after a round that moved no error by this share of the yields, since the next moves
+/// them about a hundredth as far.
+const SAME_VALLEYS: f64 = 1e-2;
 /// A fit has settled when no error moves by this share of the yields.
 const SETTLED: f64 = 1e-7;
 
@@ -71,7 +74,7 @@ impl CurveFitter {
             .flat_map(|date| &date.linear().targets)
             .fold(0.0, |level: f64, value| level.max(value.abs()));
         let mut curves: Vec<FittedCurve> = Vec::new();
-        let (mut ridge, mut has_settled) = (LEAST_RIDGE, false);
+        let (mut ridge, mut has_settled, mut searches) = (LEAST_RIDGE, false, true);
         let atlas = match dates {
             [only] if self.bounds.is_empty() && decays.free() > 0 => {
                 shelf.atlas(&*self.shape, &decays, &only.linear().maturities)
@@ -87,8 +90,7 @@ impl CurveFitter {
             let (maturities, groups) = arrange(&linear);
             let mut problem =
                 Problem { shape: &*self.shape, maturities, groups, ridge, bounds: &self.bounds };
-            let near =
-                curves.first().filter(|_| round >= SEARCHING_ROUNDS).map(|curve| &curve.decays[..]);
+            let near = curves.first().filter(|_| !searches).map(|curve| &curve.decays[..]);
             let solution = solve(&decays, &mut problem, atlas.as_ref(), near, level)?;
             ridge = problem.ridge;
             let before = std::mem::replace(&mut curves, self.curves(&decays, &solution, level));
@@ -109,6 +111,8 @@ impl CurveFitter {
             let moved = moves.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
             has_settled =
                 Q::IS_LINEAR && self.robust.is_none() || round > 0 && moved <= SETTLED * level;
+            searches &=
+                round + 1 < SEARCHING_ROUNDS && (round == 0 || moved > SAME_VALLEYS * level);
             if has_settled {
                 break;
             }

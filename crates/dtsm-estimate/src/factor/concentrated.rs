@@ -8,6 +8,7 @@ use dtsm_core::{Error, Parameter, Result};
 use dtsm_numerics::linear::Span;
 use dtsm_numerics::normal::{Tangent, information, precision, whiten_rows};
 use dtsm_numerics::series::{times, tr_times};
+use dtsm_numerics::sort;
 
 use super::fit::{FactorFit, Factors};
 use super::observations::Observations;
@@ -61,7 +62,7 @@ fn leading(
     let eigen = moments.try_symmetric_eigen(f64::EPSILON, 100 * rows.ncols());
     let eigen = eigen.ok_or_else(|| Error::numerical("an eigenproblem did not converge"))?;
     let mut order: Vec<usize> = (0..rows.ncols()).collect();
-    order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+    sort::descending(&mut order, |&own| eigen.eigenvalues[own]);
     order.truncate(factors);
     let sizes = eigen.eigenvalues.select_rows(&order).map(|value| (value - 1.0).max(0.0).sqrt());
     let mut vectors = eigen.eigenvectors.select_columns(&order);
@@ -173,7 +174,7 @@ fn free_starts(data: &Observations, factors: usize) -> Result<Vec<Vec<f64>>> {
             swapped[place] = candidate;
             tried.push((regress_on(&swapped), swapped));
         }
-        tried.sort_by(|a, b| a.0.0.total_cmp(&b.0.0));
+        sort::ascending(&mut tried, |own| own.0.0);
         anchors.clone_from(&tried[0].1);
     }
     starts.extend(tried.into_iter().take(CLIMBS - 1).map(|((_, noise), _)| noise));

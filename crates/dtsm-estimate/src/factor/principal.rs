@@ -1,6 +1,7 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, Panel, Result};
 use dtsm_numerics::linear::Span;
+use dtsm_numerics::sort;
 
 use super::observations::Observations;
 
@@ -41,7 +42,7 @@ impl PrincipalFactors {
             .try_symmetric_eigen(f64::EPSILON, 100 * size)
             .ok_or_else(|| Error::numerical("an eigenproblem did not converge"))?;
         let mut order: Vec<usize> = (0..size).collect();
-        order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
+        sort::descending(&mut order, |&own| eigen.eigenvalues[own]);
         let eigenvalues = eigen.eigenvalues.select_rows(&order);
         let mut loadings = eigen
             .eigenvectors

@@ -3,6 +3,7 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Dynamics, Error, Result, StateSpace, Var, check, limits};
 use dtsm_numerics::linear::covariance_root;
+use dtsm_numerics::sort;
 use dtsm_transition::Transition;
 
 use super::fit::Fit;
@@ -80,7 +81,7 @@ fn mean_short_rates(
 ) -> Result<Affine> {
     let count = short.states();
     let mut order: Vec<usize> = (0..maturities.len()).collect();
-    order.sort_by(|&a, &b| maturities[a].total_cmp(&maturities[b]));
+    sort::ascending(&mut order, |&own| maturities[own]);
     let mut step = var.autoregression().transpose().resize(count + 1, count + 1, 0.0);
     step.set_row(count, &var.intercept().push(1.0).transpose());
     let mut rate = short.loadings().row(0).transpose().push(short.intercept()[0]);

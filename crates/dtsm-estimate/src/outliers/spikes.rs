@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use super::series::Series;
+
 /// The most dates that an error lasts. A longer departure is a move.
 const LONGEST: usize = 2;
 /// How many moves around a spike give its scale, so that the scale follows the volatility.
@@ -24,21 +26,6 @@ const BESIDE: usize = 5;
 /// How many times larger a jump must be at an end of the series, where no return can be seen.
 const AT_AN_END: f64 = 2.5;
 
-/// A value, on a row of its panel and at a time in periods.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Point {
-    pub(super) row: usize,
-    pub(super) time: f64,
-    pub(super) value: f64,
-}
-
-impl Point {
-    /// The size of the move to another point, as if over one period.
-    fn move_to(&self, other: &Self) -> f64 {
-        (other.value - self.value).abs() / (other.time - self.time).abs().max(1.0).sqrt()
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spike {
     pub(super) row: usize,
@@ -51,35 +38,29 @@ pub(super) struct Spike {
 }
 
 /// The spikes with at least this score.
-pub(super) fn spikes(series: &[Point], least_score: f64) -> Vec<Spike> {
-    let moves: Vec<f64> = series.windows(2).map(|pair| pair[0].move_to(&pair[1])).collect();
-    let mut found = Vec::new();
-    if moves.len() < FEWEST + LONGEST + 1 {
+pub(super) fn spikes(series: &Series, least_score: f64) -> Vec<Spike> {
+    let (Series { rows, values, moves, .. }, mut found) = (series, Vec::new());
+    let has_large = moves.iter().fold(false, |any, &own| any | (own >= least_score * LEAST_SCALE));
+    if moves.len() < FEWEST + LONGEST + 1 || !has_large {
         return found;
     }
+    let firsts = candidates(moves, least_score);
     let runs =
-        (1..=LONGEST).flat_map(|length| (length..=series.len()).map(move |end| end - length..end));
-    for run in runs {
-        // No excursion is larger than its first move, so most runs are seen at once to score too low.
-        let first_move = moves[run.start.saturating_sub(1)];
-        if first_move < least_score * LEAST_SCALE
-            || around(&moves, &run)
-                .filter(|&own| first_move / own < least_score)
-                .nth(PASSED_OVER)
-                .is_some()
-        {
+        (1..=LONGEST).flat_map(|length| firsts.iter().map(move |&first| first..first + length));
+    for run in runs.filter(|run| run.end <= values.len()) {
+        if moves[run.start.saturating_sub(1)] < least_score * LEAST_SCALE {
             continue;
         }
         let Some((size, [before, after])) = excursion(series, &run) else { continue };
         if size < least_score * LEAST_SCALE {
             continue;
         }
-        let score = size / scale(&moves, &run);
-        if score >= least_score && !is_usual(series, &run, size) {
-            found.extend(series[run].iter().map(|point| Spike {
-                row: point.row,
-                between: [before.row, after.row],
-                departure: point.value - 0.5 * (before.value + after.value),
+        let score = size / scale(moves, &run);
+        if score >= least_score && !is_usual(values, &run, size) {
+            found.extend(run.map(|place| Spike {
+                row: rows[place],
+                between: [rows[before], rows[after]],
+                departure: values[place] - 0.5 * (values[before] + values[after]),
                 score,
             }));
         }
@@ -87,17 +68,45 @@ pub(super) fn spikes(series: &[Point], least_score: f64) -> Vec<Spike> {
     found
 }
 
-/// How far a run of points stays from its two neighbours, if those agree with one another.
-fn excursion(series: &[Point], run: &Range<usize>) -> Option<(f64, [Point; 2])> {
-    let last = series.len() - 1;
+/// The places at which a run of this score may begin, which are few.
+///
+/// No excursion is larger than its move away, or back. No scale is below the least of three moves around
+/// it, such as the largest of each of two groups before the run and of one after it.
+fn candidates(moves: &[f64], least_score: f64) -> Vec<usize> {
+    const GROUP: usize = 3;
+    const BEFORE: usize = 2 * GROUP;
+    const AFTER: usize = BEFORE + 1 + LONGEST;
+    const { assert!(PASSED_OVER < 3 && BEFORE <= WINDOW / 2 && AFTER + GROUP <= FEWEST + LONGEST) };
+    let larger = |a: f64, b: f64| if a > b { a } else { b };
+    let bars: Vec<f64> = (moves.iter().zip(&moves[1..]).zip(&moves[2..]))
+        .map(|((&a, &b), &c)| least_score * larger(larger(a, b), larger(c, LEAST_SCALE)))
+        .collect();
+    let mut firsts: Vec<usize> = (0..=BEFORE).collect();
+    for (start, (bars, own)) in
+        bars.windows(AFTER + 1).zip(moves[BEFORE..].windows(1 + LONGEST)).enumerate()
+    {
+        let back = own[1..].iter().copied().fold(0.0, larger);
+        let bar =
+            [bars[GROUP], bars[AFTER]].into_iter().fold(bars[0], |a, b| if a < b { a } else { b });
+        if (own[0] >= bar) & (back >= bar) {
+            firsts.push(start + BEFORE + 1);
+        }
+    }
+    // Near the ends the groups do not fit, so every place is tried.
+    firsts.extend(bars.len() - AFTER + BEFORE + 1..=moves.len());
+    firsts
+}
+
+/// How far a run stays from its two neighbours, if those agree with one another, and their places.
+fn excursion(series: &Series, run: &Range<usize>) -> Option<(f64, [usize; 2])> {
     let (near, far, is_at_an_end) = match (run.start, run.end) {
-        (0, end) => (series[end], series[end + 1], true),
-        (start, end) if end > last => (series[start - 1], series[start - 2], true),
-        (start, end) => (series[start - 1], series[end], false),
+        (0, end) => (end, end + 1, true),
+        (start, end) if end == series.values.len() => (start - 1, start - 2, true),
+        (start, end) => (start - 1, end, false),
     };
-    let distance = |point: &Point| point.move_to(&near).min(point.move_to(&far));
-    let size = series[run.clone()].iter().map(distance).fold(f64::INFINITY, f64::min);
-    let agree = (near.value - far.value).abs() <= RETURNED * size;
+    let distance = |own| series.size_of_move(own, near).min(series.size_of_move(own, far));
+    let size = run.clone().map(distance).fold(f64::INFINITY, f64::min);
+    let agree = (series.values[near] - series.values[far]).abs() <= RETURNED * size;
     match is_at_an_end {
         // Two dates that agree at an end are the start of a move.
         true => (agree && run.len() == 1).then_some((size / AT_AN_END, [near; 2])),
@@ -106,25 +115,49 @@ fn excursion(series: &[Point], run: &Range<usize>) -> Option<(f64, [Point; 2])> 
 }
 
 /// Whether a run is at the median of the values around it, as a sound date between two bad ones is.
-fn is_usual(series: &[Point], run: &Range<usize>, size: f64) -> bool {
-    let before = series[..run.start].iter().rev().take(BESIDE);
-    let around = before.chain(series[run.end..].iter().take(BESIDE));
-    let mut values: Vec<f64> = around.map(|point| point.value).collect();
-    let middle = values.len() / 2;
-    let median = *values.select_nth_unstable_by(middle, f64::total_cmp).1;
-    series[run.clone()].iter().any(|point| (point.value - median).abs() < RETURNED * size)
+fn is_usual(values: &[f64], run: &Range<usize>, size: f64) -> bool {
+    let before = values[..run.start].iter().rev().take(BESIDE);
+    let mut around: Vec<f64> =
+        before.chain(values[run.end..].iter().take(BESIDE)).copied().collect();
+    let middle = around.len() / 2;
+    let median = *around.select_nth_unstable_by(middle, f64::total_cmp).1;
+    values[run.clone()].iter().any(|value| (value - median).abs() < RETURNED * size)
 }
 
-/// The moves near a run, leaving out the run's own.
-fn around(moves: &[f64], run: &Range<usize>) -> impl Iterator<Item = f64> {
+/// The size of a large one of the moves near a run, leaving out the run's own.
+fn scale(moves: &[f64], run: &Range<usize>) -> f64 {
     let (before, after) =
         (&moves[..run.start.saturating_sub(1)], &moves[run.end.min(moves.len())..]);
     let earlier = before.len().min(WINDOW - after.len().min(WINDOW / 2));
-    before[before.len() - earlier..].iter().chain(after).take(WINDOW).copied()
+    let mut around: Vec<f64> =
+        before[before.len() - earlier..].iter().chain(after).take(WINDOW).copied().collect();
+    let place = around.len() - 1 - PASSED_OVER;
+    around.select_nth_unstable_by(place, f64::total_cmp).1.max(LEAST_SCALE)
 }
 
-/// The size of a large one of them.
-fn scale(moves: &[f64], run: &Range<usize>) -> f64 {
-    let mut around: Vec<f64> = around(moves, run).collect();
-    around.select_nth_unstable_by(PASSED_OVER, |a, b| b.total_cmp(a)).1.max(LEAST_SCALE)
+#[cfg(test)]
+mod tests {
+    use dtsm_transition::Shocks;
+
+    use super::super::series::Clock;
+    use super::*;
+
+    #[test]
+    fn every_run_that_scores_begins_at_one_of_the_few_candidates() {
+        let (mut shocks, clock) = (Shocks::new(1), Clock::new((0..2001).map(f64::from).collect()));
+        let mut series = Series::new(&clock);
+        // Cubes have heavy tails, and the second part follows a gap.
+        for (row, count) in [(0, 1000), (1010, 990)] {
+            series.extend(row, (0..count).map(|_| 1e-3 * shocks.normal().powi(3)));
+        }
+        let (firsts, len) = (candidates(&series.moves, 3.0), series.values.len());
+        let runs =
+            (1..=LONGEST).flat_map(|length| (length..=len).map(move |end| end - length..end));
+        let scores = |run: &Range<usize>| {
+            excursion(&series, run).is_some_and(|own| own.0 >= 3.0 * scale(&series.moves, run))
+        };
+        let scoring: Vec<_> = runs.filter(scores).collect();
+        assert!(scoring.len() >= 10 && firsts.len() < len / 5, "{scoring:?} {}", firsts.len());
+        assert!(scoring.iter().all(|run| firsts.contains(&run.start)));
+    }
 }

@@ -1,8 +1,12 @@
 //! The cells of a table of yields that their neighbours in time and maturity contradict.
 
-use std::collections::{BTreeMap, BTreeSet};
+use dtsm_numerics::sort;
 
-use super::spikes::{Point, Spike, spikes};
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use super::series::{Clock, Series};
+use super::spikes::{Spike, spikes};
 
 /// The score of an outlying spike: about eleven standard deviations of normal moves. The spikes
 /// of the crises in H.15 stay below it.
@@ -18,10 +22,10 @@ const PASSES: usize = 4;
 pub(super) type Cells = BTreeMap<usize, BTreeSet<usize>>;
 
 pub(super) struct Table<'a> {
-    /// The time of each row, in periods.
-    pub(super) times: Vec<f64>,
+    pub(super) clock: Clock,
     pub(super) maturities: &'a [f64],
-    pub(super) rows: Vec<Vec<Option<f64>>>,
+    /// The values at each maturity, with NaN for those that are missing.
+    pub(super) columns: Vec<Vec<f64>>,
 }
 
 impl Table<'_> {
@@ -33,7 +37,7 @@ impl Table<'_> {
                 break;
             }
             for (row, columns) in found {
-                columns.iter().for_each(|&column| self.rows[row][column] = None);
+                columns.iter().for_each(|&column| self.columns[column][row] = f64::NAN);
                 all.entry(row).or_default().extend(columns);
             }
         }
@@ -41,22 +45,23 @@ impl Table<'_> {
     }
 
     fn pass(&self) -> Cells {
-        let columns = 0..self.maturities.len();
-        let in_time: Vec<(usize, Spike)> = (columns.clone())
-            .flat_map(|column| self.spikes_in_time(column).into_iter().map(move |of| (column, of)))
-            .collect();
-        let mut found = Cells::new();
-        for (column, spike) in in_time.iter().filter(|(_, spike)| spike.score >= OUTLYING) {
-            found.entry(spike.row).or_default().insert(*column);
+        let (stretches, mut found) = (self.stretches(), Cells::new());
+        for (column, spike) in self.spikes_in_time(&stretches, OUTLYING) {
+            found.entry(spike.row).or_default().insert(column);
         }
+        let columns = 0..self.maturities.len();
         // A bad yield bends the curve at its neighbours too, so only a date's worst kink counts.
-        let mut kinks: Vec<(usize, Spike)> =
-            columns.flat_map(|column| self.kinks(column).map(move |kink| (column, kink))).collect();
-        kinks.sort_by(|a, b| b.1.score.total_cmp(&a.1.score));
+        let mut kinks: Vec<(usize, Spike)> = columns
+            .flat_map(|column| self.kinks(&stretches, column).map(move |kink| (column, kink)))
+            .collect();
+        sort::descending(&mut kinks, |own| own.1.score);
         for (column, kink) in kinks {
             found.entry(kink.row).or_insert_with(|| [column].into());
         }
-        for (column, spike) in in_time {
+        if found.is_empty() {
+            return found;
+        }
+        for (column, spike) in self.spikes_in_time(&stretches, SUSPECT) {
             found.entry(spike.row).and_modify(|columns| columns.extend([column]));
         }
         // A curve that is mostly wrong is not to be trusted anywhere.
@@ -68,45 +73,68 @@ impl Table<'_> {
         found
     }
 
-    fn quoted(&self, row: usize) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.maturities.len()).filter(move |&column| self.rows[row][column].is_some())
+    fn is_quoted(&self, row: usize, column: usize) -> bool {
+        !self.columns[column][row].is_nan()
     }
 
-    fn point(&self, row: usize, column: usize) -> Option<Point> {
-        Some(Point { row, time: self.times[row], value: self.rows[row][column]? })
+    fn quoted(&self, row: usize) -> impl Iterator<Item = usize> {
+        (0..self.maturities.len()).filter(move |&column| self.is_quoted(row, column))
     }
 
-    fn spikes_in_time(&self, column: usize) -> Vec<Spike> {
-        let series = (0..self.rows.len()).filter_map(|row| self.point(row, column));
-        spikes(&series.collect::<Vec<_>>(), SUSPECT)
+    /// The runs of rows that quote the same maturities.
+    fn stretches(&self) -> Vec<Range<usize>> {
+        let mut changes = vec![false; self.columns[0].len() - 1];
+        for own in &self.columns {
+            for (change, (before, after)) in changes.iter_mut().zip(own.iter().zip(&own[1..])) {
+                *change |= before.is_nan() != after.is_nan();
+            }
+        }
+        let ends = (1..).zip(changes.into_iter().chain([true])).filter(|own| own.1);
+        ends.scan(0, |start, (end, _)| Some(std::mem::replace(start, end)..end)).collect()
+    }
+
+    /// Each column's spikes of at least this score.
+    fn spikes_in_time(&self, stretches: &[Range<usize>], least_score: f64) -> Vec<(usize, Spike)> {
+        let mut found = Vec::new();
+        for (column, values) in self.columns.iter().enumerate() {
+            let mut series = Series::new(&self.clock);
+            for rows in stretches.iter().filter(|rows| self.is_quoted(rows.start, column)) {
+                series.extend(rows.start, values[rows.clone()].iter().copied());
+            }
+            found.extend(spikes(&series, least_score).into_iter().map(|spike| (column, spike)));
+        }
+        found
     }
 
     /// The spikes in a yield's distance from the line through its neighbours in maturity. That
     /// moves far less than the yield, and so shows smaller errors.
-    fn kinks(&self, column: usize) -> impl Iterator<Item = Spike> {
+    fn kinks(&self, stretches: &[Range<usize>], column: usize) -> impl Iterator<Item = Spike> {
+        let (own, at) = (&self.columns[column], self.maturities);
         // Distances compare only between dates that quote the same neighbours.
-        let mut by_neighbours: BTreeMap<[usize; 2], Vec<Point>> = BTreeMap::new();
-        for point in (0..self.rows.len()).filter_map(|row| self.point(row, column)) {
-            if let Some((neighbours, line)) = self.interpolated(point.row, column) {
-                let distance = Point { value: point.value - line, ..point };
-                by_neighbours.entry(neighbours).or_default().push(distance);
-            }
+        let mut by_neighbours: BTreeMap<[usize; 2], Series> = BTreeMap::new();
+        for rows in stretches {
+            let Some([a, b]) = self.neighbours(rows.start, column) else { continue };
+            // Beyond an end of the curve, the line is flat.
+            let weight = if a == b { 0.0 } else { (at[column] - at[a]) / (at[b] - at[a]) };
+            let [own, shorter, longer] = [column, a, b].map(|j| &self.columns[j][rows.clone()]);
+            let distances = (own.iter().zip(shorter).zip(longer))
+                .map(|((own, shorter), longer)| own - (shorter + weight * (longer - shorter)));
+            let series = by_neighbours.entry([a, b]).or_insert_with(|| Series::new(&self.clock));
+            series.extend(rows.start, distances);
         }
         let is_its_own = move |kink: &Spike| {
-            let value = |row: usize| self.rows[row][column].unwrap_or_default();
-            let own = value(kink.row) - 0.5 * (value(kink.between[0]) + value(kink.between[1]));
-            own / kink.departure >= OWN_SHARE
+            let moved = own[kink.row] - 0.5 * (own[kink.between[0]] + own[kink.between[1]]);
+            moved / kink.departure >= OWN_SHARE
         };
         by_neighbours.into_values().flat_map(|series| spikes(&series, OUTLYING)).filter(is_its_own)
     }
 
-    /// A cell's neighbours, and the line through them, which is flat beyond an end of the curve.
-    fn interpolated(&self, row: usize, column: usize) -> Option<([usize; 2], f64)> {
-        let (yields, at) = (&self.rows[row], self.maturities);
-        let shorter = (0..column).rfind(|&other| yields[other].is_some());
-        let longer = (column + 1..at.len()).find(|&other| yields[other].is_some());
-        let [a, b] = [shorter.or(longer)?, longer.or(shorter)?];
-        let weight = if a == b { 0.0 } else { (at[column] - at[a]) / (at[b] - at[a]) };
-        Some(([a, b], yields[a]? + weight * (yields[b]? - yields[a]?)))
+    /// The nearest quoted maturities on each side of a quoted cell, or twice the one that it has.
+    fn neighbours(&self, row: usize, column: usize) -> Option<[usize; 2]> {
+        let is_quoted = |&other: &usize| self.is_quoted(row, other);
+        Some(column).filter(is_quoted)?;
+        let (shorter, longer) =
+            ((0..column).rfind(is_quoted), (column + 1..self.columns.len()).find(is_quoted));
+        Some([shorter.or(longer)?, longer.or(shorter)?])
     }
 }

@@ -128,7 +128,7 @@ impl YieldSplit {
         let checked = |yields: DMatrix<f64>| {
             check::count("rows, one for each date", yields.nrows(), dates.len())?;
             check::count("columns, one for each maturity", yields.ncols(), maturities.len())?;
-            check::no_overflow("a yield", &yields).map(|()| yields)
+            check::no_overflow("a yield", yields.as_slice()).map(|()| yields)
         };
         let corrected = options.bias.map(|method| factors.corrected(method, options.seed));
         let (var, correction_kept) = corrected.transpose()?.unzip();

@@ -6,6 +6,7 @@
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Panel, StateSpace};
+use dtsm_numerics::sort;
 
 /// How many of the best choices have every exchange of one anchor scored.
 const EXPLORED: usize = 8;
@@ -67,7 +68,7 @@ impl Anchors {
                     }
                 }
             }
-            choices.sort_by(|a, b| b.score.total_cmp(&a.score));
+            sort::descending(&mut choices, |own| own.score);
             choices.truncate(count.max(EXPLORED));
         }
         let usable = choices.into_iter().filter(|choice| choice.score.is_finite());

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use dtsm_core::{Error, Result};
 use dtsm_numerics::maximize::Peak;
+use dtsm_numerics::sort;
 
 use super::coordinates::Coordinates;
 use super::objective::{Objective, Watched};
@@ -75,7 +76,7 @@ impl Search {
                 scored.push((value, (place, start)));
             }
         }
-        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort::descending(&mut scored, |own| own.0);
         Ok(scored.into_iter().take(count).map(|(_, start)| start).collect())
     }
 

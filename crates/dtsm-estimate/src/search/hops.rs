@@ -2,6 +2,7 @@
 //! fit closely.
 
 use dtsm_core::{Panel, Parameter, Result, Start, StateSpace};
+use dtsm_numerics::sort;
 
 use super::anchors::Anchors;
 use super::climbs::{MOST_STALLS, Search, WORTHWHILE_HOP};
@@ -37,7 +38,7 @@ impl Search {
             let (height, values) = (self.highest()?.value(), self.best_values()?);
             let first = values.len() - maturities;
             let mut tracked: Vec<usize> = (first..values.len()).collect();
-            tracked.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+            sort::ascending(&mut tracked, |&own| values[own]);
             tracked.truncate(factors);
             visited.extend(&tracked);
             let hops =
@@ -131,7 +132,7 @@ impl Search {
                 break;
             }
             let mut present: Vec<usize> = (0..noises).collect();
-            present.sort_by(|&a, &b| values[first + a].total_cmp(&values[first + b]));
+            sort::ascending(&mut present, |&own| values[first + own]);
             present.truncate(factors);
             present.sort_unstable();
             visited.push(present.clone());

@@ -1,6 +1,7 @@
 //! What the ends of a search's climbs say about its best one.
 
 use dtsm_core::{Parameter, Result};
+use dtsm_numerics::sort;
 
 use super::coordinates::Coordinates;
 use super::objective::Objective;
@@ -37,7 +38,7 @@ pub(crate) fn distinct(
             peaks.push(other);
         }
     }
-    peaks.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
+    sort::descending(&mut peaks, |own| own.log_likelihood);
     peaks
 }
 
@@ -118,6 +119,6 @@ fn most_different(best: &LikelihoodPeak, other: &LikelihoodPeak) -> Vec<String> 
         .map(distance)
         .filter(|own| own.0 > 0.0)
         .collect();
-    distances.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort::descending(&mut distances, |own| own.0);
     distances.into_iter().take(NAMED).map(|(_, name)| name).collect()
 }

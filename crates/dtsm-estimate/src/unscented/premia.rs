@@ -4,6 +4,7 @@ use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Error, ProgressCallback, Result, check, limits};
 use dtsm_filter::StateSampler;
 use dtsm_numerics::linear::Span;
+use dtsm_numerics::sort;
 use dtsm_transition::Shocks;
 
 use super::curves::Curves;
@@ -93,7 +94,7 @@ fn expected_rates(
 /// neighbours, where they cancel best. That leaves LRSQ a quarter of the error.
 fn in_order(draws: &DMatrix<f64>) -> DMatrix<f64> {
     let (sums, mut order) = (draws.row_sum(), Vec::from_iter(0..draws.ncols()));
-    order.sort_unstable_by(|&a, &b| sums[a].total_cmp(&sums[b]));
+    sort::ascending(&mut order, |&own| sums[own]);
     draws.select_columns(&order)
 }
 

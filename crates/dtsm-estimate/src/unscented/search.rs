@@ -1,6 +1,7 @@
 //! Where the climbs of a nonlinear model begin, and how each goes.
 
 use dtsm_core::{Parameter, ProgressCallback, Result, check};
+use dtsm_numerics::sort;
 use dtsm_transition::Shocks;
 
 use super::objective::Quasi;
@@ -43,7 +44,7 @@ impl Climber<'_> {
             Ok((self.objective.clone().value(&placed)?, start.clone()))
         };
         let mut ranked = usable(ProgressCallback::default().run_jobs(candidates, height)?)?;
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort::descending(&mut ranked, |own| own.0);
         Ok(ranked
             .into_iter()
             .take(count)
@@ -85,7 +86,7 @@ impl Climber<'_> {
     ) -> Result<Summary> {
         let mut ends = usable(progress.run_jobs(starts, |start| self.climb(start))?)?;
         check::at_least("starts to climb from", ends.len(), 1)?;
-        ends.sort_by(|a, b| b.log_likelihood.total_cmp(&a.log_likelihood));
+        sort::descending(&mut ends, |own| own.log_likelihood);
         let evaluations = ends.iter().map(|end| end.evaluations).sum();
         let mut best = ends.swap_remove(0);
         best.peaks = distinct(best.peaks.remove(0), ends.into_iter().flat_map(|end| end.peaks));

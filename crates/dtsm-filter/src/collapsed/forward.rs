@@ -102,6 +102,7 @@ impl CollapsedFilter {
                     path,
                 );
                 add_combinations(innovations, path, collapse.less_state.as_slice(), block.len);
+                block.clear_gaps(innovations);
                 recursion.innovate(index, innovations, path, block.len);
             }
             add_products(products.as_mut_slice(), innovations, innovations, size);
@@ -147,6 +148,7 @@ impl CollapsedFilter {
             } else {
                 mean_path(&step.matrix, Some(step.intercept.as_slice()), mean.as_mut_slice(), path);
                 add_combinations(innovations, path, collapse.less_state.as_slice(), block.len);
+                block.clear_gaps(innovations);
             }
             recursion.innovate(0, innovations, path, block.len);
             deviance += series::sum_of_squares(innovations);

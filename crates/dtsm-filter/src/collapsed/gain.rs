@@ -17,6 +17,8 @@ pub(super) struct Gain<const K: usize> {
     /// L = F − GZ.
     pub(super) closed_loop: Small<K>,
     pub(super) log_determinant: f64,
+    /// Whether the date has no data, so that R is zero.
+    pub(super) is_gap: bool,
 }
 
 impl<const K: usize> Gain<K> {

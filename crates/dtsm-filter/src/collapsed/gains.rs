@@ -12,35 +12,43 @@ use super::gain::Gain;
 use super::sample::Block;
 use super::small::Small;
 
-/// The most stretches that are remembered, which bounds a search among them, and the memory of a
-/// pass that records nothing.
-const REMEMBERED: usize = 32;
+/// The stretches that are remembered, which bounds a search among them, and the memory of a pass
+/// that records nothing. Holidays leave some thirty lengths of run.
+const REMEMBERED: usize = 128;
 
-/// A block's gains. Its last one serves all its remaining dates.
+/// The gains of some dates of a block. The last one serves all that remain.
 #[derive(Clone)]
 pub(super) struct Span {
     pub(super) gains: Range<usize>,
-    /// Whether no earlier block has them.
+    pub(super) dates: Range<usize>,
+    /// Whether no earlier dates have them.
     pub(super) is_new: bool,
 }
 
 impl Span {
-    /// Each gain with the dates that it serves, among the `len` of the block.
+    /// Each gain with the dates that it serves.
     pub(super) fn stretches(
         &self,
-        len: usize,
     ) -> impl DoubleEndedIterator<Item = (usize, Range<usize>)> + use<> {
-        let (first, last) = (self.gains.start, self.gains.end - 1);
-        self.gains.clone().map(move |gain| {
-            (gain, gain - first..if gain == last { len } else { gain - first + 1 })
+        let (gains, dates) = (self.gains.clone(), self.dates.clone());
+        gains.clone().map(move |gain| {
+            let date = dates.start + gain - gains.start;
+            (gain, date..if gain + 1 == gains.end { dates.end } else { date + 1 })
         })
     }
 }
 
-/// The gains that some block needed, and where they led.
-struct Stretch<const K: usize> {
+/// What gains depend on, besides the covariance from which they start.
+#[derive(Clone, Copy, PartialEq)]
+struct Kind {
     pattern: usize,
     step: usize,
+    is_gap: bool,
+}
+
+/// The gains that some run needed, and where they led.
+struct Stretch<const K: usize> {
+    kind: Kind,
     gains: Range<usize>,
     next: Small<K>,
     has_settled: bool,
@@ -71,57 +79,79 @@ impl<const K: usize> Gains<K> {
         self.known.clear();
     }
 
-    /// The gains of the next block. Unless `record`, those of earlier blocks may be forgotten.
-    pub(super) fn of(
+    /// Adds the spans of the next block. Unless `record`, earlier gains may be forgotten.
+    pub(super) fn add_spans(
         &mut self,
         block: &Block,
         triangle: &DMatrix<f64>,
         step: &Moments,
         record: bool,
-    ) -> Span {
-        if let Some(held) = self.held.filter(|_| block.continues) {
-            return Span { gains: held..held + 1, is_new: false };
-        }
-        if let Some(gains) = self.recall(block) {
-            return Span { gains, is_new: false };
-        }
-        if self.known.len() == REMEMBERED {
+        spans: &mut Vec<Span>,
+    ) {
+        self.held.take_if(|_| !block.continues);
+        if self.known.len() >= REMEMBERED {
             self.known.clear();
-            self.all.truncate(if record { usize::MAX } else { 0 });
+            if !record {
+                self.held = self.held.map(|held| self.all.swap(0, held)).and(Some(0));
+                self.all.truncate(1);
+            }
         }
-        let [triangle, matrix, shocks] = [triangle, &step.matrix, &step.covariance]
-            .map(|own| Small::leading(self.covariance.size(), own));
-        let (first, mut has_settled) = (self.all.len(), false);
-        while !has_settled && self.all.len() - first < block.len {
-            let gain = self.riccati_step(&triangle, &matrix, &shocks);
-            has_settled = self.covariance.has_settled_at(&gain.predicted);
-            self.all.push(gain);
+        for run in &block.runs {
+            let kind = Kind { pattern: block.pattern, step: block.step, is_gap: run.is_gap };
+            let mut dates = run.dates.clone();
+            self.held.take_if(|_| dates.start > 0);
+            while !dates.is_empty() {
+                let known = match self.held {
+                    Some(held) => Some(held..held + 1),
+                    None => self.recall(kind, dates.len()),
+                };
+                let is_new = known.is_none();
+                let gains = known.unwrap_or_else(|| self.find(kind, dates.len(), triangle, step));
+                let end = if self.held.is_some() { dates.end } else { dates.start + gains.len() };
+                spans.push(Span { gains, dates: dates.start..end, is_new });
+                dates.start = end;
+            }
         }
-        let (gains, next) = (first..self.all.len(), self.covariance);
-        self.held = has_settled.then_some(gains.end - 1);
-        self.known.push(Stretch {
-            pattern: block.pattern,
-            step: block.step,
-            gains: gains.clone(),
-            next,
-            has_settled,
-        });
-        Span { gains, is_new: true }
     }
 
-    /// The gains of an earlier block of this kind that began where this one does.
-    fn recall(&mut self, block: &Block) -> Option<Range<usize>> {
+    /// Up to `most` gains that were found before, from where the covariance now is.
+    fn recall(&mut self, kind: Kind, most: usize) -> Option<Range<usize>> {
         let known = self.known.iter().rfind(|known| {
-            (known.pattern, known.step) == (block.pattern, block.step)
-                && (known.has_settled || known.gains.len() >= block.len)
+            known.kind == kind
                 && self.covariance.has_settled_at(&self.all[known.gains.start].predicted)
         })?;
-        let end = known.gains.end.min(known.gains.start + block.len);
+        let end = known.gains.end.min(known.gains.start + most);
         (self.covariance, self.held) = match end < known.gains.end {
             true => (self.all[end].predicted, None),
             false => (known.next, known.has_settled.then_some(end - 1)),
         };
         Some(known.gains.start..end)
+    }
+
+    /// Up to `most` new gains, or fewer if they settle.
+    fn find(
+        &mut self,
+        kind: Kind,
+        most: usize,
+        triangle: &DMatrix<f64>,
+        step: &Moments,
+    ) -> Range<usize> {
+        let size = self.covariance.size();
+        let triangle =
+            if kind.is_gap { Small::diagonal(size, 0.0) } else { Small::leading(size, triangle) };
+        let (matrix, shocks) =
+            (Small::leading(size, &step.matrix), Small::leading(size, &step.covariance));
+        let (first, mut has_settled) = (self.all.len(), false);
+        while !has_settled && self.all.len() - first < most {
+            let gain =
+                Gain { is_gap: kind.is_gap, ..self.riccati_step(&triangle, &matrix, &shocks) };
+            has_settled = self.covariance.has_settled_at(&gain.predicted);
+            self.all.push(gain);
+        }
+        let (gains, next) = (first..self.all.len(), self.covariance);
+        self.held = has_settled.then_some(gains.end - 1);
+        self.known.push(Stretch { kind, gains: gains.clone(), next, has_settled });
+        gains
     }
 
     fn riccati_step(
@@ -150,6 +180,7 @@ impl<const K: usize> Gains<K> {
             response,
             closed_loop,
             log_determinant: determinant.ln(),
+            is_gap: false,
         }
     }
 }

@@ -1,6 +1,8 @@
 //! The sequential part of the fast filter, on the stochastic states' deviations from their mean
 //! path. Symbols follow Durbin and Koopman (2012), chapter 4.
 
+use std::ops::Range;
+
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_numerics::vectors::{LANES, vectorized};
 use dtsm_transition::Moments;
@@ -69,8 +71,8 @@ pub(super) fn restart<'a>(
 struct Kernel<const K: usize> {
     gains: Gains<K>,
     spans: Vec<Span>,
-    /// How many of those blocks this pass has reached.
-    reached: usize,
+    /// Those of the block that this pass has reached.
+    current: Range<usize>,
     means: Vec<[f64; K]>,
     /// r.
     score: [f64; K],
@@ -83,16 +85,24 @@ struct Kernel<const K: usize> {
 fn kernel<const K: usize>(size: usize) -> Box<dyn Recursion> {
     let (spans, means, tallies) = Default::default();
     let (gains, score_variance) = (Gains::new(size), Small::diagonal(size, 0.0));
-    Box::new(Kernel { gains, spans, reached: 0, means, score: [0.0; K], score_variance, tallies })
+    Box::new(Kernel {
+        gains,
+        spans,
+        current: 0..0,
+        means,
+        score: [0.0; K],
+        score_variance,
+        tallies,
+    })
 }
 
 impl<const K: usize> Kernel<K> {
-    /// Carries N back through a block. A gain's variances join the sums in its first block.
-    fn smooth_variances(&mut self, span: &Span, len: usize, sums: &mut Variances) {
+    /// Carries N back through a span. A gain's variances join the sums in its first span.
+    fn smooth_variances(&mut self, span: &Span, sums: &mut Variances) {
         if !span.is_new && self.tallies.len() < span.gains.end {
             self.tallies.resize(span.gains.end, None);
         }
-        for (index, dates) in span.stretches(len).rev() {
+        for (index, dates) in span.stretches().rev() {
             let (gain, variance) = (&self.gains.all[index], &mut self.score_variance);
             match self.tallies.get_mut(index) {
                 Some(Some(tally)) => {
@@ -102,6 +112,7 @@ impl<const K: usize> Kernel<K> {
                 Some(unused) if !span.is_new => {
                     *unused = Some(Tally::new(gain, variance, dates.len()))
                 }
+                _ if dates.len() == 1 => gain.pass_alone(variance, sums),
                 _ => Tally::new(gain, variance, dates.len()).close(gain, sums),
             }
         }
@@ -121,14 +132,14 @@ impl<const K: usize> Recursion for Kernel<K> {
         self.gains.reset(covariance);
         self.spans.clear();
         self.tallies.clear();
-        self.reached = 0;
+        self.current = 0..0;
         self.means.clear();
         self.means.resize(series, [0.0; K]);
         (self.score, self.score_variance) = ([0.0; K], Small::diagonal(self.size(), 0.0));
     }
 
     fn rewind(&mut self) {
-        (self.reached, self.means[0]) = (0, [0.0; K]);
+        (self.current, self.means[0]) = (0..0, [0.0; K]);
     }
 
     fn advance(
@@ -138,25 +149,27 @@ impl<const K: usize> Recursion for Kernel<K> {
         step: &Moments,
         record: bool,
     ) -> f64 {
-        if self.reached == self.spans.len() {
-            if !record {
-                self.spans.clear();
-            }
-            self.spans.push(self.gains.of(block, triangle, step, record));
+        if !record {
+            self.spans.clear();
+            self.current = 0..0;
         }
-        self.reached = self.spans.len().min(self.reached + 1);
-        let stretches = self.spans[self.reached - 1].stretches(block.len);
-        stretches
+        let first = self.current.end;
+        if first == self.spans.len() {
+            self.gains.add_spans(block, triangle, step, record, &mut self.spans);
+        }
+        let later = self.spans[first + 1..].iter().take_while(|span| span.dates.start > 0);
+        self.current = first..first + 1 + later.count();
+        (self.spans[self.current.clone()].iter().flat_map(Span::stretches))
             .map(|(gain, dates)| self.gains.all[gain].log_determinant * dates.len() as f64)
             .sum()
     }
 
     fn innovate(&mut self, series: usize, values: &mut [f64], states: &mut [f64], len: usize) {
-        let span = self.spans[self.reached - 1].clone();
+        let spans = &self.spans[self.current.clone()];
         let (size, mut mean) = (self.size(), self.means[series]);
         let mut both = [values, states].map(|series| Series::<K>::new(series, size, len));
         vectorized!(|vectors| {
-            for (gain, dates) in span.stretches(len) {
+            for (gain, dates) in spans.iter().flat_map(Span::stretches) {
                 let (gain, whole) = (&self.gains.all[gain], dates.len() / LANES);
                 for chunk in 0..whole {
                     gain.innovate::<LANES>(
@@ -182,12 +195,14 @@ impl<const K: usize> Recursion for Kernel<K> {
         len: usize,
         mut sums: Variances,
     ) {
-        let Some(span) = self.spans.pop() else { return };
-        self.smooth_variances(&span, len, &mut sums);
+        let first = self.spans.iter().rposition(|span| span.dates.start == 0).unwrap_or(0);
+        for span in (first..self.spans.len()).rev() {
+            self.smooth_variances(&self.spans[span].clone(), &mut sums);
+        }
         let (size, mut score) = (self.size(), self.score);
         let mut all = [values, states, scores].map(|series| Series::<K>::new(series, size, len));
         vectorized!(|vectors| {
-            for (gain, dates) in span.stretches(len).rev() {
+            for (gain, dates) in self.spans[first..].iter().flat_map(Span::stretches).rev() {
                 let (gain, whole) = (self.gains.all[gain].transposed(), dates.len() / LANES);
                 for t in (dates.start + whole * LANES..dates.end).rev() {
                     gain.smooth::<1>(vectors, &mut score, &mut all, t);
@@ -203,6 +218,7 @@ impl<const K: usize> Recursion for Kernel<K> {
             }
         });
         self.score = score;
+        self.spans.truncate(first);
     }
 
     fn first_score(&self, score: &mut [f64], variance: &mut DMatrix<f64>) {

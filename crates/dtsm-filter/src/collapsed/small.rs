@@ -1,10 +1,12 @@
 //! Square matrices on the stack, whose loops unroll because their size is known.
 
 use dtsm_core::nalgebra::DMatrix;
-use dtsm_numerics::vectors::Vectors;
+use dtsm_numerics::vectors::{Portable, Vectors, vectorized};
 
 /// Up to this capacity, a matrix fills it. Larger sizes share a few capacities.
 const EXACT: usize = 8;
+/// Above this capacity a product is worth a call, to use vectors and to be compiled only once.
+const INLINED: usize = 3;
 /// The square of the relative change, 10⁻¹², at which a covariance has settled: just clear of the
 /// rounding that would keep it moving for ever.
 const SETTLED: f64 = 1e-24;
@@ -144,11 +146,25 @@ impl<const K: usize> Small<K> {
 
     #[inline(always)]
     pub(super) fn times(&self, other: &Self) -> Self {
-        let mut product = *other;
+        if K <= INLINED { self.times_with(Portable, other) } else { self.times_apart(other) }
+    }
+
+    #[inline(never)]
+    fn times_apart(&self, other: &Self) -> Self {
+        vectorized!(|vectors| self.times_with(vectors, other))
+    }
+
+    #[inline(always)]
+    fn times_with(&self, vectors: impl Vectors, other: &Self) -> Self {
+        let mut columns = [[0.0; K]; K];
         for j in 0..self.size() {
-            product.columns[j] = self.add_applied([-0.0; K], &other.columns[j]);
+            let mut sum = [-0.0; K];
+            for k in 0..self.size() {
+                sum = vectors.add_product(sum, self.columns[k], [other.at(k, j); K]);
+            }
+            columns[j] = sum;
         }
-        product
+        Self { columns, size: self.size }
     }
 
     /// The inverse of the Cholesky factor of a positive definite matrix, and its determinant.

@@ -85,17 +85,33 @@ impl<const K: usize> Tally<K> {
 
     /// Adds all its dates' variances to the sums.
     pub(super) fn close(&self, gain: &Gain<K>, sums: &mut Variances) {
-        let (Gain { predicted, whiten, observe, response, closed_loop, .. }, total) =
-            (gain, &self.total);
-        let (unwhiten, feedback, count) =
-            (whiten.transpose(), response.transpose(), self.dates as f64);
+        gain.add_variances(&self.total, self.dates, sums);
+    }
+}
+
+impl<const K: usize> Gain<K> {
+    /// Carries N back through a date that has this gain to itself, and adds its variances.
+    pub(super) fn pass_alone(&self, variance: &mut Small<K>, sums: &mut Variances) {
+        self.add_variances(variance, 1, sums);
+        let carried = self.closed_loop.transpose().times(variance).times(&self.closed_loop);
+        *variance = self.observe.transpose().times(&self.observe).plus(1.0, &carried);
+    }
+
+    /// From the total of the N that some dates met.
+    #[inline(never)]
+    fn add_variances(&self, total: &Small<K>, dates: usize, sums: &mut Variances) {
+        let Self { predicted, whiten, observe, response, closed_loop, .. } = self;
+        let lagged = total.times(closed_loop).times(predicted);
+        lagged.add_to(-1.0, &mut sums.step.matrix);
+        total.add_to(-1.0, &mut sums.step.covariance);
+        if self.is_gap {
+            return;
+        }
+        let (unwhiten, feedback, count) = (whiten.transpose(), response.transpose(), dates as f64);
         let errors =
             Small::diagonal(total.size(), count).plus(1.0, &feedback.times(total).times(response));
         unwhiten.times(&errors).times(whiten).add_to(1.0, sums.errors);
-        let lagged = total.times(closed_loop).times(predicted);
         let states = feedback.times(&lagged).plus(-count, &observe.times(predicted));
         unwhiten.times(&states).add_to(-1.0, sums.states);
-        lagged.add_to(-1.0, &mut sums.step.matrix);
-        total.add_to(-1.0, &mut sums.step.covariance);
     }
 }

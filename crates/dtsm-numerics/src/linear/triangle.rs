@@ -7,11 +7,18 @@ use nalgebra::DMatrix;
 use super::root::EXPLAINED;
 use crate::derivative::order;
 use crate::scalar::Scalar;
+use crate::vectors::LANES;
+
+/// The length from which a sum in each lane gains more than adding them up costs.
+const LONG: usize = 6 * LANES;
 
 /// The sum of the products of two lists' entries.
 #[inline(always)]
 pub fn inner_product<T: Scalar>(left: &[T], right: &[T]) -> T {
     let mut sum = T::zero();
+    if order::<T>() == 0 && left.len().min(right.len()) >= LONG {
+        return long_inner_product(left, right);
+    }
     if order::<T>() == 0 {
         // Plain numbers would each wait for the last addition, so two sums take turns.
         let (mut odd, mut pairs) = (T::zero(), left.chunks_exact(2).zip(right.chunks_exact(2)));
@@ -25,6 +32,20 @@ pub fn inner_product<T: Scalar>(left: &[T], right: &[T]) -> T {
         sum += a * b;
     }
     sum
+}
+
+#[inline(always)]
+fn long_inner_product<T: Scalar>(left: &[T], right: &[T]) -> T {
+    let len = left.len().min(right.len());
+    let ((left, left_tail), (right, right_tail)) =
+        (left[..len].as_chunks::<LANES>(), right[..len].as_chunks::<LANES>());
+    let mut sums = [T::zero(); LANES];
+    for (a, b) in left.iter().zip(right) {
+        for lane in 0..LANES {
+            sums[lane] += a[lane] * b[lane];
+        }
+    }
+    sums.into_iter().chain(left_tail.iter().zip(right_tail).map(|(&a, &b)| a * b)).sum()
 }
 
 /// Folds `rows` (column by column, each `count` long) into an upper triangle by Householder

@@ -112,18 +112,18 @@ impl Acm {
             size,
         )?;
         let whole = completed(&months, &grid)?.0;
-        let portfolios =
-            Portfolios::principal(&whole.select(&grid[SHORTEST_IN_FACTORS - 1..])?, size)?
-                .centred_on(&whole)?;
-        let (factors, steps) = (portfolios.of(&whole)?, Portfolios::monthly_steps(whole.dates()));
+        let inner = whole.select(&grid[SHORTEST_IN_FACTORS - 1..])?;
+        let portfolios = Portfolios::principal(&inner, size)?.centred_on(&inner)?;
+        let (factors, steps) = (portfolios.of(&inner)?, Portfolios::monthly_steps(whole.dates()));
         let count = steps.len() as f64;
 
         // The factors have a mean of zero, so the authors keep the slope alone.
-        let slope = portfolios.autoregression(&whole)?.autoregression().clone();
+        let slope = portfolios.autoregression(&inner)?.autoregression().clone();
         let past = factors.select_rows(&steps);
         let shocks = factors.select_rows(&steps.iter().map(|t| t + 1).collect::<Vec<_>>())
             - &past * slope.transpose();
-        let about = shocks.map_with_location(|_, j, shock| shock - shocks.column(j).mean());
+        let means = shocks.row_mean();
+        let about = shocks.map_with_location(|_, j, shock| shock - means[j]);
         let covariance = about.tr_mul(&about) / (count - 1.0);
 
         let log_price =

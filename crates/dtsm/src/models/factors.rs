@@ -5,6 +5,7 @@ mod starts;
 
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_core::{Loadings, Parameter, Result, Scalar, check, limits};
+use dtsm_numerics::sort;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Time {
@@ -133,7 +134,7 @@ impl<L: Loadings> Factors<L> {
             values = self.pack(&parts);
         }
         if let Some(decays) = values.get_mut(..self.decays).filter(|_| self.ordered) {
-            decays.sort_by(|a, b| b.value().total_cmp(&a.value()));
+            sort::descending(decays, |own| own.value());
         }
         check::defined("a parameter", &values).map(|()| values)
     }

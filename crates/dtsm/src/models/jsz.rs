@@ -6,6 +6,7 @@ use dtsm_core::nalgebra::DMatrix;
 use dtsm_core::{Error, Estimator, Panel, Result, check};
 use dtsm_estimate::{AffineFit, Estimate, NoStandardError, Portfolios, Summary, completed};
 use dtsm_numerics::maximize::{Maximizer, Peak};
+use dtsm_numerics::sort;
 
 use super::named::matrix_estimates;
 use likelihood::Likelihood;
@@ -93,7 +94,7 @@ impl Jsz {
         let choices =
             (0..1_u32 << SPEEDS.len()).filter(|choice| choice.count_ones() as usize == size);
         let mut starts: Vec<_> = choices.filter_map(start).collect();
-        starts.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sort::descending(&mut starts, |own| own.0);
         let range =
             |j: usize| if j < size { SPEED_RANGE } else { f64::NEG_INFINITY..=f64::INFINITY };
         let maximizer = Maximizer::new((0..size * (size + 3) / 2).map(range));

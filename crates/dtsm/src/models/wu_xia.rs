@@ -12,6 +12,7 @@ mod starts;
 use dtsm_core::{Error, Estimator, Panel, Result, check};
 use dtsm_estimate::{Estimate, FitWarning, NoStandardError, Summary};
 use dtsm_numerics::maximize::{Maximizer, Peak};
+use dtsm_numerics::sort;
 
 pub use fit::WuXiaFit;
 use forwards::Forwards;
@@ -128,7 +129,7 @@ impl WuXia {
                 .most_steps(MOST_STEPS);
             peaks.extend(maximizer.maximize_beyond(likelihood, start, &peaks)?);
         }
-        peaks.sort_by(|a, b| b.value().total_cmp(&a.value()));
+        sort::descending(&mut peaks, |own| own.value());
         peaks.dedup_by(|lower, higher| higher.value() - lower.value() < SAME_PEAK);
         let best = peaks.first().ok_or_else(|| {
             Error::insufficient_data("the forward rates move in too few ways for the factors")

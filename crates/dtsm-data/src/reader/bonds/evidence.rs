@@ -2,6 +2,7 @@
 //! use rough yields that need none.
 
 use dtsm_core::{Error, ErrorKind, Result};
+use dtsm_numerics::sort;
 
 /// Percent, if any coupon is above this. Below it they may be decimals.
 pub(super) const HIGHEST_DECIMAL_COUPON: f64 = 0.25;
@@ -59,7 +60,7 @@ pub(super) fn coupons_are_percent(bonds: &[Sketch], largest: f64) -> Result<bool
     };
     let by_prices = || {
         let mut sorted: Vec<&Sketch> = bonds.iter().filter(|bond| bond.years >= 0.5).collect();
-        sorted.sort_by(|a, b| a.years.total_cmp(&b.years));
+        sort::ascending(&mut sorted, |own| own.years);
         let [(low, _), (high, range)] = [100.0, 1.0].map(|divisor| {
             let yields: Vec<f64> = sorted.iter().map(|bond| rough(bond, divisor)).collect();
             let extreme =

@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_numerics::linear::Span;
+use dtsm_numerics::series::{sum, times};
 
 use super::range::Decays;
 use crate::shape::AnyLoadings;
@@ -80,7 +81,7 @@ impl Shelf {
             .collect();
         let nodes: Vec<f64> = places.iter().map(|place| place.exp() - FASTEST).collect();
         let tables = self.tables(shape, decays, &nodes)?;
-        Some(Atlas { basis: &tables.basis * interpolation(&places, maturities), tables })
+        Some(Atlas { basis: times(&tables.basis, &interpolation(&places, maturities)), tables })
     }
 
     fn tables(
@@ -119,7 +120,7 @@ fn interpolation(places: &[f64], maturities: &[f64]) -> DMatrix<f64> {
             // On a node its own weight swamps the others.
             *weight = own / (at - place + 1e-100);
         }
-        let scale = column.iter().sum::<f64>().recip();
+        let scale = sum(column).recip();
         column.iter_mut().for_each(|weight| *weight *= scale);
     }
     weights

@@ -6,6 +6,7 @@
 
 use dtsm_core::Result;
 use dtsm_numerics::series::dot;
+use dtsm_numerics::sort;
 use dtsm_numerics::vectors::widened;
 
 use super::landscape::Landscape;
@@ -60,7 +61,7 @@ pub(super) fn valleys(landscape: &mut dyn Landscape, axes: usize) -> Result<Vec<
         }
     }
     let lowest = |mut cells: Vec<usize>, most: usize| {
-        cells.sort_by(|&a, &b| heights[a].total_cmp(&heights[b]));
+        sort::ascending(&mut cells, |&own| heights[own]);
         cells.into_iter().take(most)
     };
     Ok(lowest(valleys, MOST[0]).chain(lowest(trenches, MOST[1])).map(point).collect())

@@ -4,7 +4,7 @@
 use dtsm_core::Result;
 use dtsm_core::nalgebra::DMatrix;
 use dtsm_numerics::linear::absorb;
-use dtsm_numerics::series::{add_multiple, dot};
+use dtsm_numerics::series::{add_multiple, dot, times};
 use dtsm_numerics::vectors::widened;
 
 use super::atlas::{Atlas, TERMS, Tables};
@@ -73,8 +73,7 @@ impl<'a> Sketch<'a> {
         let (tables, rank, quotes) = (&*atlas.tables, atlas.basis.nrows(), group.targets.nrows());
         let (factors, rows) =
             (tables.owners.len(), (rank + 1 + tables.owners.len()).next_multiple_of(LANES));
-        let (mut terms, mut triangle) =
-            (vec![0.0; rows * tables.terms.ncols()], DMatrix::zeros(rank + 1, rank + 1));
+        let mut triangle = DMatrix::zeros(rank + 1, rank + 1);
         widened(
             #[inline(always)]
             || {
@@ -85,17 +84,10 @@ impl<'a> Sketch<'a> {
                 }
                 seen.row_mut(rank).tr_copy_from(&group.targets);
                 absorb(&mut triangle, seen.transpose().as_mut_slice(), quotes, 0);
-                let by_row = triangle.transpose();
-                for (column, own) in
-                    terms.chunks_exact_mut(rows).zip(tables.terms.as_slice().chunks_exact(rank))
-                {
-                    for (i, row) in by_row.as_slice().chunks_exact(rank + 1).take(rank).enumerate()
-                    {
-                        column[i] = dot(&row[i..rank], &own[i..]);
-                    }
-                }
             },
         );
+        let padded = triangle.view((0, 0), (rank, rank)).into_owned().resize_vertically(rows, 0.0);
+        let terms = times(&padded, &tables.terms).data.into();
         let mut target = triangle.column(rank).as_slice().to_vec();
         target.resize(rows, 0.0);
         Self {

@@ -1,5 +1,7 @@
 //! Yields that do not belong with their neighbours'.
 
+use dtsm_numerics::sort;
+
 /// A bond is compared with this many, the nearest in order of maturity.
 const NEIGHBOURS: usize = 6;
 /// Coupons, taxes and liquidity seldom part one issuer's yields by more.
@@ -31,7 +33,7 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 pub(super) fn standings(points: &[(f64, f64)]) -> Vec<Standing> {
     let mut standings = vec![Standing::Usual; points.len()];
     let mut order: Vec<usize> = (0..points.len()).collect();
-    order.sort_by(|&a, &b| points[a].0.total_cmp(&points[b].0));
+    sort::ascending(&mut order, |&own| points[own].0);
 
     // Bills quoted as rates are one another's neighbours, so the longer bonds judge first.
     let level = median(order[order.len() / 2..].iter().map(|&index| points[index].1));

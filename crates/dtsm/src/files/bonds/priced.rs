@@ -73,6 +73,10 @@ impl BondConventions {
             PriceQuote::new(CashFlows::new(payments)?, dirty)?,
             bond.yield_to_maturity(settlement, dirty - extra)?,
         );
+        let street_yield = match cash_flows.payments() {
+            [_] => bond.street_yield(settlement, dirty - extra)?,
+            _ => yield_to_maturity,
+        };
         Ok((
             row.date.unwrap_or(settlement),
             PricedBond {
@@ -81,7 +85,7 @@ impl BondConventions {
                 accrued,
                 disputed_accrued,
                 yield_to_maturity,
-                street_yield: bond.street_yield(settlement, dirty - extra)?,
+                street_yield,
             },
         ))
     }

@@ -1,4 +1,5 @@
 use dtsm_core::{ExpPoly, Result, check, limits};
+use dtsm_numerics::sort;
 
 use super::curve::{KrippnerCurve, KrippnerParameters, rate};
 
@@ -99,7 +100,7 @@ impl CirVasicekEconomy {
                 [&transitory.price_of_risk, &permanent.price_of_risk],
             )?;
         }
-        factors.sort_by(|a, b| a.mean_reversion.total_cmp(&b.mean_reversion));
+        sort::ascending(&mut factors, |own| own.mean_reversion);
         Ok(Self { factors })
     }
 

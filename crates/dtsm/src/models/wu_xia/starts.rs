@@ -3,6 +3,7 @@
 use dtsm_core::nalgebra::{DMatrix, DVector};
 use dtsm_estimate::Portfolios;
 use dtsm_numerics::linear::Span;
+use dtsm_numerics::sort;
 
 use super::coordinates::{anchors, parameters_at};
 use super::forwards::Forwards;
@@ -33,7 +34,7 @@ pub(super) fn ranked(forwards: &Forwards, likelihood: &Likelihood) -> Vec<Vec<f6
         Some((likelihood.value(&point).ok()?, point))
     };
     let mut starts: Vec<_> = pairs.filter_map(start).collect();
-    starts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort::descending(&mut starts, |own| own.0);
     starts.into_iter().map(|start| start.1).collect()
 }
 
