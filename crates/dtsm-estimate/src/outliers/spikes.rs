@@ -39,12 +39,34 @@ pub(super) struct Spike {
 
 /// The spikes with at least this score.
 pub(super) fn spikes(series: &Series, least_score: f64) -> Vec<Spike> {
-    let (Series { rows, values, moves, .. }, mut found) = (series, Vec::new());
-    let has_large = moves.iter().fold(false, |any, &own| any | (own >= least_score * LEAST_SCALE));
-    if moves.len() < FEWEST + LONGEST + 1 || !has_large {
-        return found;
+    let is_large = |any: bool, &own: &f64| any | (own >= least_score * LEAST_SCALE);
+    match series.is_long_enough() && series.moves.iter().fold(false, is_large) {
+        true => spikes_from(series, &candidates(&series.moves, least_score), least_score),
+        false => Vec::new(),
     }
-    let firsts = candidates(moves, least_score);
+}
+
+/// Those on some rows, and perhaps beside them.
+pub(super) fn spikes_on(
+    series: &Series,
+    rows: impl Iterator<Item = usize>,
+    least_score: f64,
+) -> Vec<Spike> {
+    let places = rows.filter_map(|row| series.rows.binary_search(&row).ok());
+    let firsts = places.flat_map(|place| place.saturating_sub(LONGEST - 1)..=place);
+    let firsts: Vec<usize> = firsts.filter(|_| series.is_long_enough()).collect();
+    spikes_from(series, &firsts, least_score)
+}
+
+impl Series<'_> {
+    fn is_long_enough(&self) -> bool {
+        self.moves.len() > FEWEST + LONGEST
+    }
+}
+
+/// Those that begin at these places.
+fn spikes_from(series: &Series, firsts: &[usize], least_score: f64) -> Vec<Spike> {
+    let (Series { rows, values, moves, .. }, mut found) = (series, Vec::new());
     let runs =
         (1..=LONGEST).flat_map(|length| firsts.iter().map(move |&first| first..first + length));
     for run in runs.filter(|run| run.end <= values.len()) {

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::series::{Clock, Series};
-use super::spikes::{Spike, spikes};
+use super::spikes::{Spike, spikes, spikes_on};
 
 /// The score of an outlying spike: about eleven standard deviations of normal moves. The spikes
 /// of the crises in H.15 stay below it.
@@ -46,10 +46,12 @@ impl Table<'_> {
 
     fn pass(&self) -> Cells {
         let (stretches, mut found) = (self.stretches(), Cells::new());
-        for (column, spike) in self.spikes_in_time(&stretches, OUTLYING) {
-            found.entry(spike.row).or_default().insert(column);
-        }
         let columns = 0..self.maturities.len();
+        for column in columns.clone() {
+            for spike in spikes(&self.series(&stretches, column), OUTLYING) {
+                found.entry(spike.row).or_default().insert(column);
+            }
+        }
         // A bad yield bends the curve at its neighbours too, so only a date's worst kink counts.
         let mut kinks: Vec<(usize, Spike)> = columns
             .flat_map(|column| self.kinks(&stretches, column).map(move |kink| (column, kink)))
@@ -58,11 +60,11 @@ impl Table<'_> {
         for (column, kink) in kinks {
             found.entry(kink.row).or_insert_with(|| [column].into());
         }
-        if found.is_empty() {
-            return found;
-        }
-        for (column, spike) in self.spikes_in_time(&stretches, SUSPECT) {
-            found.entry(spike.row).and_modify(|columns| columns.extend([column]));
+        for column in 0..if found.is_empty() { 0 } else { self.maturities.len() } {
+            for spike in spikes_on(&self.series(&stretches, column), found.keys().copied(), SUSPECT)
+            {
+                found.entry(spike.row).and_modify(|columns| columns.extend([column]));
+            }
         }
         // A curve that is mostly wrong is not to be trusted anywhere.
         for (&row, columns) in &mut found {
@@ -93,17 +95,12 @@ impl Table<'_> {
         ends.scan(0, |start, (end, _)| Some(std::mem::replace(start, end)..end)).collect()
     }
 
-    /// Each column's spikes of at least this score.
-    fn spikes_in_time(&self, stretches: &[Range<usize>], least_score: f64) -> Vec<(usize, Spike)> {
-        let mut found = Vec::new();
-        for (column, values) in self.columns.iter().enumerate() {
-            let mut series = Series::new(&self.clock);
-            for rows in stretches.iter().filter(|rows| self.is_quoted(rows.start, column)) {
-                series.extend(rows.start, values[rows.clone()].iter().copied());
-            }
-            found.extend(spikes(&series, least_score).into_iter().map(|spike| (column, spike)));
+    fn series(&self, stretches: &[Range<usize>], column: usize) -> Series<'_> {
+        let mut series = Series::new(&self.clock);
+        for rows in stretches.iter().filter(|rows| self.is_quoted(rows.start, column)) {
+            series.extend(rows.start, self.columns[column][rows.clone()].iter().copied());
         }
-        found
+        series
     }
 
     /// The spikes in a yield's distance from the line through its neighbours in maturity. That

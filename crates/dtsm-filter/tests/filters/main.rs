@@ -151,6 +151,19 @@ fn the_paths_agree_once_the_gain_is_held_and_as_noise_vanishes() {
 }
 
 #[test]
+fn gaps_of_any_length_and_too_many_to_remember_change_no_result() {
+    let is_skipped = |date: usize, _| (date * date / 7) % 23 < 3 || date % 256 < date / 256;
+    for model in tangles() {
+        let (history, space) = (model.history(2600, is_skipped), model.space());
+        let mut fast = PanelLikelihood::new(&history, TimeSteps::Regular).unwrap();
+        let value = fast.value(&space, &NOISE).unwrap();
+        assert_eq!(fast.gradient(&space, &NOISE).unwrap().value, value);
+        let plain = KalmanFilter::new(space, &NOISE).unwrap().method(METHODS[1]);
+        assert_relative_eq!(value, plain.log_likelihood(&history).unwrap(), max_relative = 1e-10);
+    }
+}
+
+#[test]
 fn gradients_match_differences() {
     for model in tangles() {
         for (dates, steps) in [(600, TimeSteps::Regular), (30, TimeSteps::Actual)]

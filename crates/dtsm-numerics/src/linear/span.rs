@@ -1,6 +1,6 @@
 use nalgebra::{DMatrix, DVector};
 
-use crate::series::{times, tr_times};
+use crate::series::{add_multiple, dot, times, tr_times};
 
 /// The span of a matrix's columns, by Gram-Schmidt with pivoting, done twice for orthogonality.
 ///
@@ -15,39 +15,47 @@ pub struct Span {
     independence: f64,
 }
 
+/// Takes from a column its part along a unit direction, and returns how much that was.
+#[inline(always)]
+fn deflate(column: &mut [f64], direction: &[f64]) -> f64 {
+    let overlap = dot(direction, column);
+    add_multiple(column, -overlap, direction);
+    overlap
+}
+
 impl Span {
     /// The span of the columns that are independent beyond `tolerance`.
     pub fn new(matrix: &DMatrix<f64>, tolerance: f64) -> Self {
         let (rows, columns) = matrix.shape();
         let most = rows.min(columns);
-        let norms: Vec<f64> = matrix.column_iter().map(|column| column.norm()).collect();
-        let mut rest = matrix.clone();
+        let own = |j: usize| j * rows..(j + 1) * rows;
+        let norm = |column: &[f64]| dot(column, column).sqrt();
+        let mut rest = matrix.as_slice().to_vec();
+        let norms: Vec<f64> = (0..columns).map(|j| norm(&rest[own(j)])).collect();
         let mut open: Vec<usize> = (0..columns).filter(|&j| norms[j] > 0.0).collect();
         let (mut basis, mut coordinates) =
-            (DMatrix::zeros(rows, most), DMatrix::zeros(most, columns));
+            (Vec::with_capacity(rows * most), DMatrix::zeros(most, columns));
         let (mut pivots, mut independence) = (Vec::with_capacity(most), 1.0);
         for rank in 0..most {
-            let shares = open.iter().map(|&j| rest.column(j).norm() / norms[j]).enumerate();
+            let shares = open.iter().map(|&j| norm(&rest[own(j)]) / norms[j]).enumerate();
             // Ties go to the earlier column.
             let best = shares.reduce(|best, next| if next.1 > best.1 { next } else { best });
             let Some((place, share)) = best.filter(|best| best.1 > tolerance) else { break };
             let pivot = open.remove(place);
-            let mut column = rest.column_mut(pivot);
+            let column = &mut rest[own(pivot)];
             for earlier in 0..rank {
-                let overlap = basis.column(earlier).dot(&column);
-                column.axpy(-overlap, &basis.column(earlier), 1.0);
-                coordinates[(earlier, pivot)] += overlap;
+                coordinates[(earlier, pivot)] += deflate(column, &basis[own(earlier)]);
             }
-            coordinates[(rank, pivot)] = column.normalize_mut();
-            basis.set_column(rank, &column);
+            let length = norm(column);
+            coordinates[(rank, pivot)] = length;
+            basis.extend(column.iter().map(|entry| entry / length));
             for &other in &open {
-                coordinates[(rank, other)] = basis.column(rank).dot(&rest.column(other));
-                rest.column_mut(other).axpy(-coordinates[(rank, other)], &basis.column(rank), 1.0);
+                coordinates[(rank, other)] = deflate(&mut rest[own(other)], &basis[own(rank)]);
             }
             pivots.push(pivot);
             independence = share;
         }
-        let basis = basis.resize_horizontally(pivots.len(), 0.0);
+        let basis = DMatrix::from_vec(rows, pivots.len(), basis);
         Self { basis, coordinates, pivots, independence }
     }
 
@@ -92,7 +100,7 @@ impl Span {
 
     /// The least-squares coefficients of each target, in columns.
     pub fn solve(&self, targets: &DMatrix<f64>) -> DMatrix<f64> {
-        self.coefficients_of(self.basis.tr_mul(targets))
+        self.coefficients_of(tr_times(&self.basis, targets))
     }
 
     /// The least-squares coefficients of one target.
