@@ -13,7 +13,9 @@ PACKAGE = '[package]\nname = "user"\nversion = "0.1.0"\nedition = "2024"\n[works
 
 
 def readme_profile() -> str:
-    return str(re.findall(r"```toml\n(.*?)```", Path("README.md").read_text(), re.S)[0])
+    return str(
+        re.findall(r"```toml\n(.*?)```", Path("README.md").read_text(), re.DOTALL)[0]
+    )
 
 
 def processor_seconds() -> float:
