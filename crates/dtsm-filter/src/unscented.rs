@@ -47,6 +47,25 @@ impl UnscentedLikelihood {
 }
 
 /// What the unscented filter makes of some measurements, at given parameters.
+///
+/// ```
+/// use dtsm_filter::nalgebra::{self, dmatrix, dvector};
+/// use dtsm_filter::{Date, Gaussian, Measurements, NonlinearStateSpace, Panel, UnscentedRun};
+///
+/// // The logarithm of a yield follows a random walk.
+/// let space = NonlinearStateSpace::new(
+///     Gaussian::new(dvector![-3.2], dmatrix![0.01])?,
+///     dvector![0.0],
+///     dmatrix![1.0],
+///     |_, covariance| covariance[0] = 0.0025,
+///     |state, yields| yields[0] = state[0].exp(),
+/// )?;
+/// let dates = [Date::new(2024, 1, 31)?, Date::new(2024, 2, 29)?];
+/// let history = Panel::new(&dates, &[10.0], &dmatrix![0.041; 0.043])?;
+/// let run = UnscentedRun::new(&space, &[1e-4], &Measurements::of_yields(history))?;
+/// assert!((run.filtered.last().mean()[0].exp() - 0.043).abs() < 2e-4);
+/// # Ok::<(), dtsm_filter::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]

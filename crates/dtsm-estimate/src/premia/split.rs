@@ -9,6 +9,15 @@ use super::bias::{BiasCorrection, largest_root};
 use super::dynamics::FactorHistory;
 
 /// A fit that can say how much of each yield is premium.
+///
+/// ```
+/// use dtsm_estimate::{Result, SplitOptions, TermPremia};
+///
+/// /// The mean premium in the ten-year yield, by any model.
+/// fn mean_premium(fit: &dyn TermPremia) -> Result<f64> {
+///     Ok(fit.split(&[10.0], &SplitOptions::default())?.term_premium().mean())
+/// }
+/// ```
 pub trait TermPremia {
     /// The fitted yields at these maturities on each date, and their parts.
     ///

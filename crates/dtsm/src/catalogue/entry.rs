@@ -9,6 +9,23 @@ use super::settings::Settings;
 
 type Constructor = Arc<dyn Fn(&Settings) -> Result<Arc<dyn AnyEstimator>> + Send + Sync>;
 
+/// The names of a model's first factors.
+#[derive(Clone, Debug)]
+pub(super) enum FactorNames {
+    Rates(Vec<String>),
+    Other(Vec<String>),
+}
+
+impl Default for FactorNames {
+    fn default() -> Self {
+        Self::Other(Vec::new())
+    }
+}
+
+fn owned(names: &[&str]) -> Vec<String> {
+    names.iter().map(ToString::to_string).collect()
+}
+
 /// A model's line in a [`Catalogue`](super::Catalogue): a name, a summary, the options that it
 /// takes, and a constructor.
 #[derive(Clone)]
@@ -19,7 +36,7 @@ pub struct ModelEntry {
     /// How many of the options, from the first, shape the model and not its estimator.
     own_options: usize,
     nested: Vec<String>,
-    pub(super) factors: Vec<String>,
+    pub(super) factors: FactorNames,
     abilities: &'static [Ability],
     pub(super) construct: Constructor,
 }
@@ -40,7 +57,7 @@ impl ModelEntry {
             options: E::OPTIONS.to_vec(),
             own_options: 0,
             nested: Vec::new(),
-            factors: Vec::new(),
+            factors: FactorNames::default(),
             abilities: E::ABILITIES,
             construct: Arc::new(move |settings| {
                 Ok(Arc::new(Erased(construct(settings)?.configured(settings)?)))
@@ -60,14 +77,20 @@ impl ModelEntry {
     /// are compared by the right test.
     #[must_use]
     pub fn nesting(mut self, models: &[&str]) -> Self {
-        self.nested.extend(models.iter().map(ToString::to_string));
+        self.nested.extend(owned(models));
         self
     }
 
     /// Names the first factors, and declares that all are rates, which a report shows in percent.
     #[must_use]
     pub fn with_rates_named(self, factors: &[&str]) -> Self {
-        Self { factors: factors.iter().map(ToString::to_string).collect(), ..self }
+        Self { factors: FactorNames::Rates(owned(factors)), ..self }
+    }
+
+    /// Names the first factors, where they are in units of the model's own.
+    #[must_use]
+    pub fn with_factors_named(self, factors: &[&str]) -> Self {
+        Self { factors: FactorNames::Other(owned(factors)), ..self }
     }
 
     pub(super) fn nests(&self, model: &str) -> bool {

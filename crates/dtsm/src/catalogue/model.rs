@@ -9,7 +9,7 @@ use dtsm_core::{Error, Estimator, FactorRisk, Panel, Parameter, Result};
 use dtsm_estimate::SavedModel;
 use dtsm_estimate::{FittedModel, Forecast, Forecaster, Simulator, TermPremia};
 
-use super::entry::ModelEntry;
+use super::entry::{FactorNames, ModelEntry};
 use super::estimator::{Ability, AnyEstimator};
 use super::settings::Settings;
 
@@ -27,8 +27,7 @@ struct Label {
     name: String,
     #[cfg_attr(not(feature = "serde"), expect(dead_code))]
     options: Vec<String>,
-    /// The names of the first factors, if they are rates.
-    factors: Vec<String>,
+    factors: FactorNames,
 }
 
 impl Model {
@@ -130,7 +129,8 @@ pub struct ModelFit {
 impl ModelFit {
     /// Any fit under a name, as records and reports take it.
     pub fn new(name: &str, fit: impl FittedModel + 'static) -> Self {
-        Label { name: name.to_owned(), options: Vec::new(), factors: Vec::new() }.on(Box::new(fit))
+        Label { name: name.to_owned(), options: Vec::new(), factors: FactorNames::default() }
+            .on(Box::new(fit))
     }
 
     /// The model's name.
@@ -140,12 +140,14 @@ impl ModelFit {
 
     /// The name of a factor, counted from zero: the model's own, or else a number.
     pub fn factor_name(&self, factor: usize) -> String {
-        self.label.factors.get(factor).cloned().unwrap_or_else(|| format!("factor {}", factor + 1))
+        let (FactorNames::Rates(names) | FactorNames::Other(names)) = &self.label.factors;
+        let kind = if self.is_of_changes() { "shock" } else { "factor" };
+        names.get(factor).cloned().unwrap_or_else(|| format!("{kind} {}", factor + 1))
     }
 
     /// Whether the factors are known to be rates.
-    pub fn has_rates_as_factors(&self) -> bool {
-        !self.label.factors.is_empty()
+    pub(crate) fn has_rates_as_factors(&self) -> bool {
+        matches!(self.label.factors, FactorNames::Rates(_))
     }
 
     /// The risk that it gives a hedge.

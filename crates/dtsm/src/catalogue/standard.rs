@@ -23,6 +23,10 @@ const GENERALIZED: [&str; 5] = ["level", "slope", "second slope", "curvature", "
 const AUGMENTED: [&str; 4] = ["level", "slope", "curvature", "convexity"];
 const SLSC: [&str; 7] =
     ["level", "slope", "curvature", "convexity 1", "convexity 2", "convexity 3", "convexity 4"];
+const SHOCKS: [&str; 3] = ["level shock", "slope shock", "curvature shock"];
+const HJM_SHOCKS: [&str; 4] = ["level shock", "slope shock", "hump shock", "second hump shock"];
+const COMPONENTS: [&str; 5] =
+    ["component 1", "component 2", "component 3", "component 4", "component 5"];
 const PORTFOLIOS: [&str; 3] = ["level portfolio", "slope portfolio", "curvature portfolio"];
 
 #[rustfmt::skip]
@@ -35,13 +39,13 @@ fn models() -> Vec<ModelEntry> {
         Entry::new("ans", "The same, on the augmented Nelson-Siegel shape", |_| Ok(FactorAnalysis::with_shape(AugmentedNelsonSiegel))).with_rates_named(&AUGMENTED),
         Entry::new("slsc-shape", "The same, on the seven loadings of SLSC", |_| Ok(FactorAnalysis::with_shape(SlscShape::default()))).with_rates_named(&SLSC),
         Entry::new("factors-K-changes", "Factor analysis of slope-adjusted changes, with K free shocks", |with| Ok(ChangeAnalysis::unrestricted(with.size('K')?))),
-        Entry::new("vasicek-changes", "Changes under the extended Vasicek volatility", |_| Ok(Vasicek::new().changes())),
-        Entry::new("slsc-changes", "Changes under the SLSC volatility", move |with| Ok(slsc(with).changes())).taking(&[CORRELATED]),
-        Entry::new("ho-lee", "Changes from a level shock", |_| Ok(Hjm::HO_LEE.changes())),
-        Entry::new("hull-white", "Changes from a slope shock", |_| Ok(Hjm::HULL_WHITE.changes())),
-        Entry::new("hjm2", "Changes from a level and a slope", |_| Ok(Hjm::HJM2.changes())),
-        Entry::new("ehjm3", "Changes from a level, a slope and a hump", |_| Ok(Hjm::EHJM3.changes())),
-        Entry::new("ehjm4", "Changes from a level, a slope and two humps", |_| Ok(Hjm::EHJM4.changes())),
+        Entry::new("vasicek-changes", "Changes under the extended Vasicek volatility", |_| Ok(Vasicek::new().changes())).with_factors_named(&SHOCKS[1..]),
+        Entry::new("slsc-changes", "Changes under the SLSC volatility", move |with| Ok(slsc(with).changes())).taking(&[CORRELATED]).with_factors_named(&SHOCKS),
+        Entry::new("ho-lee", "Changes from a level shock", |_| Ok(Hjm::HO_LEE.changes())).with_factors_named(&HJM_SHOCKS),
+        Entry::new("hull-white", "Changes from a slope shock", |_| Ok(Hjm::HULL_WHITE.changes())).with_factors_named(&SHOCKS[1..]),
+        Entry::new("hjm2", "Changes from a level and a slope", |_| Ok(Hjm::HJM2.changes())).with_factors_named(&HJM_SHOCKS),
+        Entry::new("ehjm3", "Changes from a level, a slope and a hump", |_| Ok(Hjm::EHJM3.changes())).with_factors_named(&HJM_SHOCKS),
+        Entry::new("ehjm4", "Changes from a level, a slope and two humps", |_| Ok(Hjm::EHJM4.changes())).with_factors_named(&HJM_SHOCKS),
         Entry::new("vasicek", "The extended Vasicek model, filtered", |_| Ok(MaximumLikelihood::new(Vasicek::new()))).with_rates_named(&AUGMENTED[1..]),
         Entry::new("vasicek-affine", "Vasicek's own model", |_| Ok(MaximumLikelihood::new(Vasicek::new().affine(true)))).with_rates_named(&AUGMENTED[1..]),
         Entry::new("vasicek-level", "The extended Vasicek model with a constant level", |_| Ok(MaximumLikelihood::new(Vasicek::new().level(true)))).with_rates_named(&["slope", "curvature", "convexity", "level"]),
@@ -52,9 +56,9 @@ fn models() -> Vec<ModelEntry> {
         Entry::new("dnss", "Dynamic Svensson", |with| Ok(MaximumLikelihood::new(Dnss::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["dns"]).with_rates_named(&SHAPE),
         Entry::new("dgns", "Dynamic generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Dgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["dns", "dnss"]).with_rates_named(&GENERALIZED),
         Entry::new("afgns", "Arbitrage-free generalized Nelson-Siegel", |with| Ok(MaximumLikelihood::new(Afgns::new().correlated(with.is_on(CORRELATED))))).taking(&[CORRELATED]).nesting(&["afns"]).with_rates_named(&GENERALIZED),
-        Entry::new("acm", "Adrian, Crump and Moench's regressions, on month-ends", |_| Ok(Acm::new())),
+        Entry::new("acm", "Adrian, Crump and Moench's regressions, on month-ends", |_| Ok(Acm::new())).with_factors_named(&COMPONENTS),
         Entry::new("jsz", "Joslin, Singleton and Zhu's canonical form, on month-ends", |_| Ok(Jsz::new())).with_rates_named(&PORTFOLIOS),
-        Entry::new("wu-xia", "Wu and Xia's shadow rate under a lower bound, on month-ends", |_| Ok(WuXia::new())).with_rates_named(&["factor 1"]),
+        Entry::new("wu-xia", "Wu and Xia's shadow rate under a lower bound, on month-ends", |_| Ok(WuXia::new())).with_rates_named(&[]),
         Entry::new("lrsq-M-N", "Linear-rational square-root, with M spanned and N unspanned factors; from daily yields", lrsq).taking(&[NON_NEGATIVE, FULL_KAPPA, SHARPE_CAP]),
     ]
 }

@@ -94,12 +94,12 @@ fn tick(value: &f64) -> String {
 
 impl Chart {
     /// Factors over time, in percent if they are rates.
-    pub(super) fn of_factors(mut lines: Vec<Line>, are_rates: bool) -> Self {
+    pub(super) fn of_factors(title: &str, mut lines: Vec<Line>, are_rates: bool) -> Self {
         if !are_rates {
-            return Self::Lines("Factors, in the model's own units".into(), "", lines);
+            return Self::Lines(format!("{title}, in the model's own units"), "", lines);
         }
         lines.iter_mut().flat_map(|line| &mut line.points).for_each(|point| point.1 *= 100.0);
-        Self::Lines("Factors, %".into(), "", lines)
+        Self::Lines(format!("{title}, %"), "", lines)
     }
 
     pub(super) fn figure(&self) -> Result<String> {

@@ -44,6 +44,7 @@ pub fn decomposition_page(record: &DecompositionRecord, origin: &Origin) -> Resu
         Line::new(name, years().zip(record.factors.iter().map(|row| row[j])))
     };
     charts.push(Chart::of_factors(
+        "Factors",
         record.factor_names.iter().enumerate().map(factor).collect(),
         record.factors_are_rates,
     ));

@@ -123,7 +123,10 @@ pub fn recorded_fit_page(fit: &ModelFit, record: &FitRecord, origin: &Origin) ->
             by_factor(fit, maturities, &risk.loadings()),
         )
     }));
+    // Factor analysis, which alone shares out the variance, measures its factors from the mean curve.
+    let is_centred = fit.variance_shares().is_some();
     charts.push(Chart::of_factors(
+        if is_centred { "Factors less their means" } else { "Factors" },
         by_factor(fit, &years, &fit.factors()?),
         fit.has_rates_as_factors(),
     ));

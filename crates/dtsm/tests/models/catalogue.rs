@@ -155,3 +155,20 @@ fn the_history_of_premia_is_each_dates_decomposition() -> Result<()> {
     approx::assert_relative_eq!(premia.row(premia.nrows() - 1).transpose(), last, epsilon = 1e-13);
     Ok(())
 }
+
+#[test]
+fn a_report_names_the_factors_and_says_what_they_measure() -> Result<()> {
+    for (model, name, title) in [
+        ("dns", "curvature", "Factors, %"),
+        ("nelson-siegel", "curvature", "Factors less their means, %"),
+        ("hjm2", "slope shock", "Factors less their means, in the model"),
+        ("factors-2-changes", "shock 2", "Factors less their means, in the model"),
+    ] {
+        let fit = catalogue().model(model, &Settings::new())?.fit(&monthly())?;
+        let page = fit_page(&fit, &Origin::named(["yields.csv"]))?;
+        assert!(page.contains(&format!("{name}</li>")) && page.contains(title), "{model}");
+        let mean = fit.factors()?.column(0).mean();
+        assert_eq!(mean.abs() < 1e-9, title.contains("less their means"), "{model}: {mean}");
+    }
+    Ok(())
+}
