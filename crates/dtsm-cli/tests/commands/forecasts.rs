@@ -40,3 +40,15 @@ fn a_random_walk_stays_put_and_its_report_has_a_fan() {
     let page = std::fs::read_to_string(folder.0.path().join("fan.html")).unwrap();
     assert!(page.contains("<polygon") && page.contains("y.csv"));
 }
+
+#[test]
+fn the_report_of_an_evaluation_has_its_periods_and_its_verdict() {
+    let folder = folder();
+    let json = folder
+        .json("forecast dns y.csv --evaluate-from 2016-06-01 --horizons 1 --report page.html");
+    assert_eq!(json["frequency"], "monthly");
+    let ratio = json["horizons"][0]["relative_rmse"].as_f64().unwrap();
+    let page = std::fs::read_to_string(folder.0.path().join("page.html")).unwrap();
+    assert!(page.contains("Horizon 1 (monthly)"));
+    assert!(page.contains(&format!("<td>1</td><td>{ratio:.3}</td>")));
+}

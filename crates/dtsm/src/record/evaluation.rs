@@ -1,4 +1,4 @@
-use dtsm_core::{Date, Estimator, Panel, Result};
+use dtsm_core::{Date, Estimator, Frequency, Panel, Result};
 use dtsm_estimate::{ForecastEvaluation, HorizonErrors};
 
 use super::units::each_in_basis_points;
@@ -21,6 +21,8 @@ pub struct EvaluationRecord {
     pub level: f64,
     /// The history's last date.
     pub date: Date,
+    /// The periods that a horizon counts.
+    pub frequency: Frequency,
     /// The maturities.
     pub maturities: Vec<f64>,
     /// The errors at each horizon.
@@ -89,6 +91,7 @@ impl EvaluationRecord {
             evaluated_from: evaluation.first_date(),
             level: evaluation.probability(),
             date: modelled.last_date(),
+            frequency: modelled.frequency(),
             maturities: modelled.maturities().to_vec(),
             horizons: errors.iter().map(HorizonErrorsRecord::of).collect(),
         })

@@ -4,7 +4,7 @@ use dtsm_estimate::{Forecaster, Interval};
 use super::chart::{Chart, Fan, Line, charted, year};
 use super::page::{Origin, Page, number};
 use crate::catalogue::MethodFit;
-use crate::record::{EvaluationRecord, ForecastRecord};
+use crate::record::{EvaluationRecord, ForecastRecord, HorizonErrorsRecord};
 
 /// The most horizons at which a fan is drawn; a simulated forecast is dear at each.
 const FAN_STEPS: usize = 12;
@@ -110,10 +110,10 @@ fn fans(fit: &MethodFit, history: &Panel, record: &ForecastRecord) -> Result<Vec
 /// # Errors
 /// If a chart cannot be drawn.
 pub fn evaluation_page(record: &EvaluationRecord, origin: &Origin) -> Result<String> {
-    let EvaluationRecord { model, against, maturities, .. } = record;
+    let EvaluationRecord { model, against, frequency, maturities, .. } = record;
     let mut page = Page::new(&format!("Forecasts by {model}, against {against}"), origin);
     page.paragraph(&format!(
-        "Each forecast from {} to {} uses only the yields up to its own date. Coverage is the share of outcomes inside the {}% interval; a lower score is better.",
+        "Each forecast from {} to {} uses only the yields up to its own date, and a horizon counts {frequency} periods. Coverage is the share of outcomes inside the {}% interval; a lower score is better. Diebold-Mariano tests that the errors are equal, and Clark-West that the larger of two nested methods adds nothing.",
         record.evaluated_from, record.date, 100.0 * record.level
     ));
     let (mut ratios, mut coverage) = (Vec::new(), Vec::new());
@@ -132,6 +132,15 @@ pub fn evaluation_page(record: &EvaluationRecord, origin: &Origin) -> Result<Str
         Chart::Lines(format!("RMSE over that of {against}"), "maturity, years", ratios),
         Chart::Lines("Coverage, %".into(), "maturity, years", coverage),
     ])?;
+    let pooled = |of: &HorizonErrorsRecord| {
+        let figures = [of.relative_rmse, of.pooled_dm_p_value, of.pooled_clark_west_p_value];
+        [of.steps.to_string()].into_iter().chain(figures.map(|own| number(own, 3))).collect()
+    };
+    page.table(
+        "Over all maturities",
+        &["Horizon", "RMSE over the rival's", "Diebold-Mariano p", "Clark-West p"],
+        record.horizons.iter().map(pooled),
+    );
     let header = [
         "Maturity",
         "RMSE, bp",
@@ -158,7 +167,7 @@ pub fn evaluation_page(record: &EvaluationRecord, origin: &Origin) -> Result<Str
             let cells = columns.map(|(values, digits)| number(values[j], digits));
             [maturity_label(maturity)].into_iter().chain(cells).collect()
         };
-        let title = format!("Horizon {}, {} forecasts", of.steps, of.count);
+        let title = format!("Horizon {} ({frequency}), {} forecasts", of.steps, of.count);
         page.table(&title, &header, maturities.iter().enumerate().map(row));
     }
     Ok(page.finish())

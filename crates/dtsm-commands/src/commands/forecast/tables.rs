@@ -27,7 +27,7 @@ pub(super) fn of_forecasts(record: &ForecastRecord, frequency: Frequency) -> Str
 }
 
 pub(super) fn of_evaluation(record: &EvaluationRecord) -> String {
-    let EvaluationRecord { model, against, .. } = record;
+    let EvaluationRecord { model, against, frequency, .. } = record;
     let mut text = format!(
         "{model} against {against}, in basis points, with {}% intervals\n\
          DM p: Diebold-Mariano, that the RMSEs are equal. CW p: Clark-West, where the two nest, that\n\
@@ -37,8 +37,10 @@ pub(super) fn of_evaluation(record: &EvaluationRecord) -> String {
     let titles = ["RMSE", "rival", "DM p", "CW p", "coverage", "rival", "score", "rival"];
     let titles = titles.map(|title| format!("{title:>9}")).concat();
     for of in &record.horizons {
-        text +=
-            &format!("\n{} periods ahead, {} forecasts\nmaturity{titles}\n", of.steps, of.count);
+        text += &format!(
+            "\n{} {frequency} periods ahead, {} forecasts\nmaturity{titles}\n",
+            of.steps, of.count
+        );
         let columns = [
             (&of.rmse_bp, 2),
             (&of.against_rmse_bp, 2),
