@@ -1,5 +1,7 @@
 //! `--load`.
 
+mod agreement;
+
 use std::path::Path;
 
 use dtsm::catalogue::ModelFit;
@@ -47,7 +49,10 @@ impl Loaded {
             }
             _ => input.observed()?,
         };
-        if history.is_some_and(|history| history.last_date() > panel.last_date()) {
+        if let Some(saved) = &history {
+            agreement::with_saved_yields(saved, &panel).into_iter().for_each(warn);
+        }
+        if history.as_ref().is_some_and(|history| history.last_date() > panel.last_date()) {
             warn(format_args!(
                 "the model was estimated on later yields than those of {}",
                 panel.last_date()
@@ -56,6 +61,9 @@ impl Loaded {
         let Some(fit) = fit.updated(&input.sample(panel.clone()))? else {
             return Ok(Self { fit, panel, is_simulated });
         };
+        if let Some(saved) = &history {
+            agreement::with_model(&fit, saved.last_date())?.into_iter().for_each(warn);
+        }
         let reached = fit.observed().last_date();
         if panel.last_date().days_since(reached) > MOST_DAYS_BEHIND {
             warn(format_args!(

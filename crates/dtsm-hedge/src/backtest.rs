@@ -20,7 +20,7 @@ use crate::constraints::Constraints;
 use crate::extension::Extension;
 use crate::market::PriceHistory;
 use crate::strategy::Strategy;
-pub use bonds::{DistantBond, DroppedBond};
+pub use bonds::DroppedBond;
 pub use design::BacktestDesign;
 pub use report::{BacktestReport, ErrorStatistics, FailedWindow, Loss, StrategyReport};
 use run::{Instruments, Plan};

@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use dtsm_core::{Error, Result, check, counted};
+use dtsm_core::{Error, Result, check, counted, maturity_label};
 
 use crate::instrument::Instrument;
 
@@ -54,6 +54,21 @@ impl Constraints {
     #[must_use]
     pub fn bound(self, name: &str, lower: f64, upper: f64) -> Self {
         self.with(Limit::Range(Some(name.to_owned()), lower, upper))
+    }
+
+    /// Moves each bound on a listed maturity, such as `10y`, to the bond that was
+    /// [taken](crate::PriceHistory::nearest_instruments) for it.
+    #[must_use]
+    pub fn on_nearest(mut self, listed: &[f64], taken: &[Instrument]) -> Self {
+        for limit in &mut self.limits {
+            if let Limit::Range(Some(name), ..) = limit
+                && let Some((_, bond)) =
+                    listed.iter().zip(taken).find(|(years, _)| maturity_label(**years) == *name)
+            {
+                *name = bond.name().to_owned();
+            }
+        }
+        self
     }
 
     /// Confines every weight. Either end may be infinite.

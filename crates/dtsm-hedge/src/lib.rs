@@ -42,8 +42,8 @@ mod ticket;
 
 pub use auto::AutoHedging;
 pub use backtest::{
-    Backtest, BacktestDesign, BacktestReport, DistantBond, DroppedBond, ErrorStatistics,
-    FailedWindow, Loss, StrategyReport, Target,
+    Backtest, BacktestDesign, BacktestReport, DroppedBond, ErrorStatistics, FailedWindow, Loss,
+    StrategyReport, Target,
 };
 pub use benchmarks::{CovarianceHedging, DurationMatching, KeyRateMatching};
 pub use bond_noise::BondNoise;
@@ -60,6 +60,7 @@ pub use history::History;
 pub use immunization::{HedgeOptions, Immunization, Objective, PaymentLoadings};
 pub use instrument::Instrument;
 pub use market::{MarketBond, PriceHistory};
+pub use offer::DistantBond;
 pub use position::Position;
 pub use problem::HedgeProblem;
 pub use scenarios::{Scenario, ScenarioLoss};

@@ -1,11 +1,46 @@
 //! The bonds of a market that a hedge may hold.
 
 use std::cmp::Ordering;
+use std::fmt;
 
-use dtsm_core::{Date, Result, check};
+use dtsm_core::{Date, Result, check, maturity_label};
 
 use crate::instrument::Instrument;
 use crate::market::{MarketBond, PriceHistory};
+
+/// A bond stands poorly for a listed maturity that it misses by this share of it and a year besides.
+const DISTANT: f64 = 0.2;
+
+/// A bond that stood in for a maturity far from its own, since the market had none nearer.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct DistantBond {
+    /// The date on which it was chosen.
+    pub date: Date,
+    /// Its name.
+    pub name: String,
+    /// The maturity that was asked for.
+    pub listed: f64,
+    /// Its own.
+    pub maturity: f64,
+}
+
+impl DistantBond {
+    /// The record of a bond that was taken on a date for a listed maturity, if it is far from that.
+    pub fn of(bond: &Instrument, listed: f64, date: Date) -> Option<Self> {
+        let maturity = bond.cash_flows().maturity();
+        let is_distant = (maturity - listed).abs() > 1.0 + DISTANT * listed;
+        is_distant.then(|| Self { date, name: bond.name().to_owned(), listed, maturity })
+    }
+}
+
+impl fmt::Display for DistantBond {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { name, listed, maturity, .. } = self;
+        write!(f, "{} took {name}, with {maturity:.1} years to run", maturity_label(*listed))
+    }
+}
 
 pub(crate) fn maturity(bond: &MarketBond) -> f64 {
     bond.instrument.cash_flows().maturity()

@@ -144,3 +144,24 @@ fn prices_set_the_date_the_instruments_and_the_noise() {
     assert!(notes.contains("are of 2024-01-31") && notes.contains("far from the curve"), "{notes}");
     stale.assert_fails(&format!("{line} --prices prices.csv"), 1, "no date has both");
 }
+
+#[test]
+fn a_listed_maturity_bounds_its_bond_and_warns_if_that_is_far() {
+    let folder = Folder::with(&FILES);
+    let line = "hedge moves.csv --cash-flows two.csv --prices prices.csv --instruments 2y,10y,30y";
+    let hedge = folder.json(&format!("{line} --bound 10y=0.1:0.1"));
+    assert_eq!(column(&hedge["positions"], "name"), ["A", "B", "C"]);
+    assert_near(&hedge["positions"][1]["weight"], 0.1, 1e-6);
+    let warnings = hedge["warnings"].to_string();
+    assert_eq!(warnings.matches("no bond is near").count(), 1);
+    assert!(warnings.contains("30y took C, with 7.0 years to run"), "{warnings}");
+    folder.assert_fails(&format!("{line} --holdings 10y=1e6"), 1, "there is no instrument");
+}
+
+#[test]
+fn a_held_zero_coupon_bond_joins_the_instruments() {
+    let line = "hedge flat.csv --cash-flows ten.csv --instruments 2y,30y --holdings 120m=4e5";
+    let held = &Folder::with(&FILES).json(line)["positions"][2];
+    assert_eq!(held["name"], "10y");
+    assert_near(&held["trade"], 6e5, 1e-6);
+}

@@ -52,3 +52,21 @@ fn the_report_of_an_evaluation_has_its_periods_and_its_verdict() {
     assert!(page.contains("Horizon 1 (monthly)"));
     assert!(page.contains(&format!("<td>1</td><td>{ratio:.3}</td>")));
 }
+
+#[test]
+fn a_loaded_model_doubts_yields_of_another_market() {
+    let text = include_str!("odd/few-overlapping-forecasts.csv");
+    let (header, rows) = text.split_once('\n').unwrap();
+    let twisted = rows.lines().map(|row| {
+        let (others, last) = row.rsplit_once(',').unwrap();
+        format!("\n{others},{}", last.parse::<f64>().unwrap() + 3.0)
+    });
+    let other = header.to_owned() + &twisted.collect::<String>();
+    let folder = Folder::with(&[("y.csv", text), ("other.csv", &other)]);
+    folder.json("fit dns y.csv --to 2015-12-31 --save dns.json");
+    let notes = |input: &str| folder.run(&format!("forecast --load dns.json {input}")).notes;
+    assert!(!notes("y.csv").contains("check the market"));
+    // Three points at one maturity of eight are 300/√8 basis points.
+    assert!(notes("other.csv").contains("are 106 bp RMS from those"));
+    assert!(notes("other.csv --from 2016-01-01").contains("misses the yields after 2015-12-31"));
+}

@@ -21,9 +21,12 @@ pub(crate) fn named_date(file: &Path, order: Option<DateOrder>) -> Result<Option
             .map(|(first, last)| &stem[start(first)..start(last) + last.len()])
     };
     let compact = stem.split(|c: char| !c.is_ascii_digit()).filter(|digits| digits.len() == 8);
-    let Some(text) =
-        compact.chain(spans(3)).chain(spans(2)).find(|text| date::parse(text).is_some())
-    else {
+    // A word before a date must not make a month or a quarter of its start, as in `q-2024-02-15`.
+    let numeric = spans(3).filter(|text| !text.contains(char::is_alphabetic));
+    let has_year = |part: &&str| part.split(|c: char| !c.is_ascii_digit()).any(|run| is_year(&run));
+    let joined = parts.iter().copied().filter(|part| has_year(part) && !is_year(part));
+    let mut texts = compact.chain(numeric).chain(spans(3)).chain(spans(2)).chain(joined);
+    let Some(text) = texts.find(|text| date::parse(text).is_some()) else {
         return Ok(None);
     };
     let mut cell = Grid::new(None);

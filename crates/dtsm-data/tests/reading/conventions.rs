@@ -19,6 +19,9 @@ fn a_curve_takes_its_date_from_its_name() {
     for name in ["rfr20240131.csv", "2024-01-31 curve.csv", "eur_31.01.2024.csv", "Jan 2024.csv"] {
         assert_eq!(named(name).unwrap().dates()[0].to_string(), "2024-01-31", "{name}");
     }
+    for name in ["curve_q_2024-02-15.csv", "m-2024-02-15.csv", "eur_15Feb2024.csv"] {
+        assert_eq!(named(name).unwrap().dates()[0].to_string(), "2024-02-15", "{name}");
+    }
     assert_eq!(named("03-04-2024.csv").unwrap_err().setting(), Some(Setting::DateOrder));
     assert_fails(named("curve_2024_10y.csv"), &["the file's name has none"]);
 }

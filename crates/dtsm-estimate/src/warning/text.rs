@@ -168,7 +168,10 @@ fn write_outliers(f: &mut fmt::Formatter<'_>, outliers: &[Outlier]) -> fmt::Resu
     match outliers.iter().all(|outlier| outlier.dropped) {
         true => write!(f, "outlying yields were treated as missing on {named}"),
         false => {
-            write!(f, "outlying yields on {named} may decide the fit: check them, or drop outliers")
+            write!(
+                f,
+                "outlying yields on {named} may decide the fit: check them, and correct or drop any that are wrong"
+            )
         }
     }
 }

@@ -7,18 +7,16 @@ use dtsm_core::{Date, Error, Panel, Result, check, maturity_label};
 use super::calendar::{Period, curve_near};
 use super::target::{Amount, Target};
 use super::trial::{Trial, finite, issued};
-use crate::constraints::{Constraints, Limit};
+use crate::constraints::Constraints;
 use crate::extension::Extension;
 use crate::market::{MarketBond, PriceHistory};
-use crate::offer::{in_order, maturity, nearest_place};
+use crate::offer::{DistantBond, in_order, maturity, nearest_place};
 use crate::problem::HedgeProblem;
 
 /// Times that are within half a day are the same date.
 const SAME_DAY: f64 = 0.5 / 365.25;
 /// Markets stop quoting a bond this close to its maturity, which is no dropping out.
 const LAST_DAYS: f64 = 4.5 / 365.25;
-/// A bond stands poorly for a listed maturity that it misses by this share of it and a year besides.
-const DISTANT: f64 = 0.2;
 
 /// A bond that had a price on one month's end and, though it had not matured, none on the next.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,21 +27,6 @@ pub struct DroppedBond {
     pub date: Date,
     /// Its name.
     pub name: String,
-}
-
-/// A bond that stood in for a maturity far from its own, since the market had none nearer.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct DistantBond {
-    /// The date on which it was chosen.
-    pub date: Date,
-    /// Its name.
-    pub name: String,
-    /// The maturity that was asked for.
-    pub listed: f64,
-    /// Its own.
-    pub maturity: f64,
 }
 
 /// Where a month's bonds fell short of what was asked.
@@ -92,7 +75,6 @@ impl<'a> Shelf<'a> {
     fn take(&mut self, maturities: impl IntoIterator<Item = f64>) -> Result<Vec<Holdable<'a>>> {
         let nearest = |listed: f64| {
             check::maturities(&[listed])?;
-            let gap = |place: usize| (maturity(self.bonds[place].0) - listed).abs();
             let place = nearest_place(self.bonds.iter().map(|held| held.0), listed);
             let place = place.ok_or_else(|| {
                 Error::insufficient_data(format!(
@@ -101,14 +83,12 @@ impl<'a> Shelf<'a> {
                     self.period.1
                 ))
             })?;
-            let is_distant = gap(place) > 1.0 + DISTANT * listed;
             let taken @ (bond, _) = self.bonds.remove(place);
-            self.shortfalls.distant.extend(is_distant.then(|| DistantBond {
-                date: self.period.0,
-                name: bond.instrument.name().to_owned(),
+            self.shortfalls.distant.extend(DistantBond::of(
+                &bond.instrument,
                 listed,
-                maturity: maturity(bond),
-            }));
+                self.period.0,
+            ));
             Ok(taken)
         };
         maturities.into_iter().map(nearest).collect()
@@ -144,24 +124,11 @@ impl<'a> Shelf<'a> {
         };
         let instruments = instruments.unwrap_or_else(|| std::mem::take(&mut self.bonds));
         let returns = instruments.iter().map(|(bond, gain)| finite(gain / bond.price));
-        let problem = problem
-            .with_instruments(instruments.iter().map(|held| held.0.instrument.clone()).collect())?
-            .with_constraints(renamed(constraints, listed.unwrap_or_default(), &instruments))?;
+        let taken: Vec<_> = instruments.iter().map(|held| held.0.instrument.clone()).collect();
+        let constraints = constraints.clone().on_nearest(listed.unwrap_or_default(), &taken);
+        let problem = problem.with_instruments(taken)?.with_constraints(constraints)?;
         Ok(Trial { problem, target_return, returns: returns.collect::<Result<_>>()? })
     }
-}
-
-/// The constraints, with a bound on a listed maturity, such as `10y`, put on the bond that it took.
-fn renamed(constraints: &Constraints, listed: &[f64], taken: &[Holdable]) -> Constraints {
-    let mut constraints = constraints.clone();
-    for limit in &mut constraints.limits {
-        if let Limit::Range(Some(name), ..) = limit
-            && let Some(place) = listed.iter().position(|&years| maturity_label(years) == *name)
-        {
-            *name = taken[place].0.instrument.name().to_owned();
-        }
-    }
-    constraints
 }
 
 /// The change in a bond's price, plus the payments that its buyer got and a later buyer does not.

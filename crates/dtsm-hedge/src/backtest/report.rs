@@ -4,9 +4,10 @@ use std::fmt;
 use dtsm_core::{Date, Error, Result};
 use dtsm_stats::{DieboldMariano, Membership};
 
-use super::bonds::{DistantBond, DroppedBond, Shortfalls};
+use super::bonds::{DroppedBond, Shortfalls};
 use super::design::BacktestDesign;
 use crate::hedge::{Hedge, HedgeWarning};
+use crate::offer::DistantBond;
 
 /// One month of a backtest.
 pub(super) struct Month {

@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use dtsm_core::{Date, counted, maturity_label};
+use dtsm_core::{Date, counted};
 use dtsm_hedge::{
     BacktestDesign, BacktestReport, DroppedBond, ErrorStatistics, HedgeWarning, Loss,
     StrategyReport,
@@ -147,12 +147,9 @@ fn bond_warnings(report: &BacktestReport) -> impl Iterator<Item = String> {
     });
     let distant = distant.first().map(|first| {
         format!(
-            "no bond was near a listed maturity {}; on {}, {} took {}, with {:.1} years to run",
+            "no bond was near a listed maturity {}; on {}, {first}",
             counted(distant.len(), "time", "times"),
-            first.date,
-            maturity_label(first.listed),
-            first.name,
-            first.maturity
+            first.date
         )
     });
     dropped.into_iter().chain(distant)

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use dtsm::data::parse_maturities;
-use dtsm::hedge::{Constraints, HedgeProblem, Instrument};
+use dtsm::data::{parse_maturities, parse_maturity};
+use dtsm::hedge::{Constraints, DistantBond, HedgeProblem, Instrument};
 use dtsm::{CashFlows, Error, PriceWarning, Result};
 use dtsm_core::counted;
 
@@ -69,18 +69,21 @@ impl BookFlags {
         &self,
         market: &mut Market,
         maturities: &[f64],
-        mut constraints: Constraints,
+        constraints: Constraints,
     ) -> Result<HedgeProblem> {
         let problem = self.target(market)?;
-        let mut instruments = self.instruments(market, maturities, problem.horizon())?;
+        let (mut instruments, listed) = self.instruments(market, maturities, problem.horizon())?;
+        let mut constraints = constraints.on_nearest(&listed, &instruments);
         let offered = instruments.len();
         for holding in &self.holdings {
             match holding {
                 Holding::Face(held) => {
-                    if !instruments.iter().any(|bond| bond.name() == held.name) {
-                        instruments.extend(market.quote_of(&held.name).cloned());
-                    }
-                    constraints = constraints.holding(&held.name, held.value);
+                    let is_offered = instruments.iter().any(|bond| bond.name() == held.name);
+                    let name = match bond_named(market, &held.name).filter(|_| !is_offered) {
+                        Some(bond) => name_among(&mut instruments, bond),
+                        None => held.name.clone(),
+                    };
+                    constraints = constraints.holding(&name, held.value);
                 }
                 Holding::File(path) => {
                     for (bond, face) in market.holdings("holdings", path, source(path)?)? {
@@ -114,26 +117,28 @@ impl BookFlags {
         HedgeProblem::of_holdings(&bonds, payments.as_ref(), &market.curve())
     }
 
+    /// The instruments, and any maturities for which they are the nearest bonds.
     fn instruments(
         &self,
         market: &mut Market,
         usual: &[f64],
         horizon: f64,
-    ) -> Result<Vec<Instrument>> {
+    ) -> Result<(Vec<Instrument>, Vec<f64>)> {
         let maturities = match self.instruments.as_deref() {
             None | Some(ALL) => usual.to_vec(),
             Some(text) => match (parse_maturities(text), is_table(Path::new(text))) {
                 (Ok(maturities), false) => maturities,
                 (Err(error), false) if text.contains(',') => return Err(error),
-                _ => return market.instruments(source(Path::new(text))?),
+                _ => return Ok((market.instruments(source(Path::new(text))?)?, Vec::new())),
             },
         };
         let (Some(prices), date) = (&market.prices, market.date()) else {
-            return Instrument::zeros(&maturities);
+            return Ok((Instrument::zeros(&maturities)?, Vec::new()));
         };
-        let mut bonds = prices.instruments(date, horizon);
+        let (mut bonds, mut listed) = (prices.instruments(date, horizon), Vec::new());
         if !self.takes_all() && (self.instruments.is_some() || bonds.len() > maturities.len()) {
             bonds = prices.nearest_instruments(date, horizon, &maturities)?;
+            listed = maturities;
             let ends = bonds
                 .iter()
                 .map(|bond| format!("{} ({:.2}y)", bond.name(), bond.cash_flows().maturity()));
@@ -142,9 +147,23 @@ impl BookFlags {
             let count = counted(bonds.len(), "bond", "bonds");
             note(format_args!("instruments: the {count} with more than a month to run"));
         }
+        let distant =
+            bonds.iter().zip(&listed).filter_map(|(bond, &at)| DistantBond::of(bond, at, date));
+        market
+            .warnings
+            .extend(distant.map(|bond| format!("no bond is near a listed maturity: {bond}")));
         let far = PriceWarning::of_distance(&bonds, &market.curve())?;
         market.warnings.extend(far.map(|warning| format!("instruments: {warning}")));
-        Ok(bonds)
+        Ok((bonds, listed))
+    }
+}
+
+/// The priced bond of this name, or without prices the zero-coupon bond of this maturity. Among real
+/// bonds a maturity names no holding, since the nearest today need not be the one that was bought.
+fn bond_named(market: &Market, name: &str) -> Option<Instrument> {
+    match market.prices {
+        Some(_) => market.quote_of(name).cloned(),
+        None => Instrument::zeros(&[parse_maturity(name).ok()?]).ok()?.pop(),
     }
 }
 
