@@ -50,6 +50,12 @@ fn maturity(label: &str) -> PyResult<f64> {
     dtsm::data::parse_maturity(label).map_err(value_error)
 }
 
+/// The label of a maturity, such as `3m`.
+#[pyfunction]
+fn label(years: f64) -> String {
+    dtsm::maturity_label(years)
+}
+
 /// Each model's name and summary.
 #[pyfunction]
 fn models() -> Vec<(String, String)> {
@@ -64,6 +70,7 @@ fn _engine(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<Model>()?;
     module.add_class::<Outcome>()?;
     module.add_class::<Yields>()?;
+    module.add_function(wrap_pyfunction!(label, module)?)?;
     module.add_function(wrap_pyfunction!(load, module)?)?;
     module.add_function(wrap_pyfunction!(maturity, module)?)?;
     module.add_function(wrap_pyfunction!(models, module)?)?;

@@ -1,6 +1,7 @@
 """From a function's arguments to a command's words."""
 
 import datetime
+import numbers
 import os
 import re
 import sys
@@ -9,9 +10,11 @@ from collections.abc import Iterable, Mapping
 from types import FrameType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from . import _engine, _frames
+from . import _engine, _frames, _histories, _labels, _tables
+from ._result import present
 
 # Given these, a DataFrame holds quotes, and is read as a file of them would be.
 _CONVENTIONS = {"units", "quotes", "compounding", "par_frequency"}
@@ -60,6 +63,11 @@ def _word(value: object) -> str:
     return str(value)
 
 
+def _name(key: object) -> str:
+    """A number names the instrument of so many years."""
+    return _engine.label(float(key)) if isinstance(key, numbers.Real) else str(key)
+
+
 def _range(ends: object) -> str:
     if isinstance(ends, tuple | list):
         return ":".join("" if end is None else str(end) for end in ends)
@@ -70,7 +78,13 @@ class Call:
     """A command, as its arguments are added."""
 
     def __init__(self, command: str, *names: str) -> None:
+        for name in names:
+            if not isinstance(name, str):
+                raise ValueError(
+                    f"the name of a model or shape comes first, not a {type(name).__name__}"
+                )
         self._command = command
+        self._is_undated = False
         self._flags: list[str] = []
         self._names = list(names)
         self._inputs: dict[str, _engine.Yields | _engine.Model | str] = {}
@@ -84,28 +98,26 @@ class Call:
         return name
 
     def _yields(self, frame: pd.DataFrame, flags: dict[str, Any]) -> str:
-        yields, name = (
-            _frames.yields_of(frame),
-            str(frame.attrs.get("source", "a DataFrame")),
-        )
+        yields = _histories.yields_of(frame)
+        name = str(frame.attrs.get("source", "a DataFrame"))
         is_rate = flags.get("quotes") != "discount-factor"
-        if flags.get("units") is None and is_rate and yields.looks_like_percent():
-            raise ValueError(
-                "the yields look like percent, and decimals are expected: divide them by 100, or give units='percent'"
-            )
-        if all(flags.get(name) is None for name in _CONVENTIONS):
+        if flags.get("units") is None and is_rate:
+            _histories.check_decimals(frame, yields)
+        is_flagged = any(flags.get(name) is not None for name in _CONVENTIONS)
+        if not is_flagged and not any(map(_histories.says_more, frame.columns)):
             return self._give(name, yields)
         flags["units"] = flags.get("units") or ("decimal" if is_rate else None)
-        if flags.get("quotes") is None:
-            flags["quotes"] = "zero" if flags.get("par_frequency") is None else "par"
-        return self._give(name, _frames.text_of_yields(yields))
+        return self._give(name, _histories.text_of(frame))
 
     def history(
         self, history: "_frames.History | None", flags: dict[str, Any]
     ) -> "Call":
         """Adds the yields, and any flags that say how to read them."""
         if isinstance(history, pd.DataFrame | pd.Series):
-            self._names.append(self._yields(_frames.as_history(history), flags))
+            self._names.append(self._yields(_histories.dated(history, flags), flags))
+            self._is_undated = _histories.is_one_curve(history) and not _labels.day(
+                history.name, flags.get("date_order")
+            )
         elif isinstance(history, str | os.PathLike):
             self._names.append(os.fsdecode(history))
         elif (
@@ -122,7 +134,7 @@ class Call:
 
     def table(self, name: str, rows: pd.DataFrame) -> "Call":
         """Adds a table in place of the yields, such as one of bond prices."""
-        self._names.append(self._give(name, _frames.text_of(rows)))
+        self._names.append(self._give(name, _tables.text_of(rows)))
         return self
 
     def model(self, model: _engine.Model) -> "Call":
@@ -131,22 +143,29 @@ class Call:
 
     def _values(self, keyword: str, value: Any) -> list[str]:
         """The value of each use of a flag."""
+        if isinstance(value, np.ndarray) or (
+            isinstance(value, pd.Series) and keyword == "instruments"
+        ):
+            value = value.tolist()
         is_table = isinstance(value, pd.DataFrame | pd.Series | Mapping)
         if keyword == "target_curve" and isinstance(value, pd.DataFrame):
-            return [self._yields(value, {})]
+            # It is read on its own, since the flags that say how to read are the history's.
+            own: dict[str, Any] = {}
+            outcome = Call("data").history(value, own).run(own)
+            return [self._give("target curve", present(outcome.yields()))]
         if isinstance(value, pd.DataFrame) or (is_table and keyword in _TABLES):
-            return [self._give(keyword.replace("_", " "), _frames.text_of(value))]
+            return [self._give(keyword.replace("_", " "), _tables.text_of(value))]
         if keyword in _TABLES and isinstance(value, list | tuple):
             if all(isinstance(item, tuple | list) and len(item) == 2 for item in value):
+                times = pd.Index([row[0] for row in value], name="maturity")
                 return self._values(
-                    keyword,
-                    pd.Series([row[1] for row in value], [row[0] for row in value]),
+                    keyword, pd.Series([row[1] for row in value], times)
                 )
             return [word for item in value for word in self._values(keyword, item)]
         if is_table and keyword in ("target", "target_bonds"):
             return [",".join(f"{amount}x{when}" for when, amount in value.items())]
         if is_table:
-            return [f"{name}={_range(own)}" for name, own in value.items()]
+            return [f"{_name(name)}={_range(own)}" for name, own in value.items()]
         return [_range(value) if keyword == "bound" else _word(value)]
 
     def run(self, flags: Mapping[str, Any]) -> _engine.Outcome:
@@ -168,4 +187,18 @@ class Call:
         except ValueError as error:
             raise ValueError(_with_keywords(str(error))) from None
         warn(outcome.warnings())
+        if self._is_undated and any(map(self._may_have_dates, words)):
+            warn(
+                [
+                    "the curve has no date, so dates count from today: name the Series by its date"
+                ]
+            )
         return outcome
+
+    def _may_have_dates(self, word: str) -> bool:
+        """Whether a flag's value is a file or a table, other than of payments in years."""
+        flag, _, value = word.partition("=")
+        given = self._inputs.get(value)
+        if isinstance(given, str):
+            return not given.startswith(_tables.PAYMENTS_IN_YEARS)
+        return flag != "--report" and os.path.isfile(value)

@@ -7,7 +7,9 @@ from typing import Any, overload
 import pandas as pd
 
 from ._call import Call
-from ._frames import History, Maturities, dates, frame_of, required
+from ._frames import History, Maturities, dates, required
+from ._histories import vouched_for
+from ._labels import years
 from ._result import Result, present
 
 
@@ -99,20 +101,18 @@ def curve(
 ) -> Curves | pd.DataFrame:
     """Fits a shape, such as "svensson", to each date, with no starting values.
 
-    `history` is one of yields, a Series of one date's yields by maturity, a DataFrame of
-    bonds with a "coupon" column, or a file of any of those. With `panel`, the result is
+    `history` is one of yields, a Series of one date's yields by maturity, a DataFrame with
+    the columns of a file of bonds or of a curve, or such a file. With `panel`, the result is
     the fitted history at those maturities. Further keywords include `decays`,
     `shared_decays`, `robust` and `settlement`.
     """
     call = Call("curve", shape)
-    if isinstance(history, pd.DataFrame) and any(
-        "coupon" in str(name).lower() for name in history
-    ):
-        call.table("bonds", history)
+    if isinstance(history, pd.DataFrame) and None in map(years, history.columns):
+        call.table("a DataFrame", history)
     else:
         call.history(required(history), flags)
     outcome = call.run({"panel": panel, **flags})
-    return Curves(outcome) if panel is None else frame_of(present(outcome.yields()))
+    return Curves(outcome) if panel is None else vouched_for(present(outcome.yields()))
 
 
 def check(shape: str, dynamics: str) -> Consistency:

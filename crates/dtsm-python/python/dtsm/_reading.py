@@ -9,15 +9,16 @@ import pandas as pd
 
 from ._call import Call
 from ._frames import Day, File, History, Maturities, frame_of, required
+from ._histories import vouched_for
 from ._result import present
 
 
 def data(history: History, **flags: Any) -> pd.DataFrame:
     """The zero yields that the other functions would see, given the same flags."""
     outcome = Call("data").history(required(history), flags).run(flags)
-    frame = frame_of(present(outcome.yields()))
+    frame = vouched_for(present(outcome.yields()))
     if isinstance(history, pd.DataFrame | pd.Series):
-        frame.attrs = dict(history.attrs)
+        frame.attrs = {**history.attrs, **frame.attrs}
     else:
         files = [history] if isinstance(history, str | os.PathLike) else history
         frame.attrs["source"] = ", ".join(os.path.basename(path) for path in files)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from . import _engine
+from ._kept import Kept
 
 T = TypeVar("T")
 
@@ -31,7 +32,10 @@ class Result:
     """A result. It prints as the command line's table, and a notebook shows its report."""
 
     def __init__(self, outcome: _engine.Outcome) -> None:
-        self._outcome = outcome
+        self._outcome: _engine.Outcome | Kept = outcome
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_outcome": Kept(self._outcome)}
 
     @cached_property
     def record(self) -> dict[str, Any]:
