@@ -36,8 +36,10 @@ const KEPT: usize = 16;
 pub(super) struct Tables {
     /// The axis on which each loading depends.
     pub(super) owners: Vec<usize>,
+    /// Whether each loading, like a level, is the same at all decays.
+    pub(super) is_constant: Vec<bool>,
     pub(super) pieces: usize,
-    /// A column for each term of each piece of each loading.
+    /// A column for each power in each piece of each loading.
     pub(super) terms: DMatrix<f64>,
     /// A column for each maturity.
     basis: DMatrix<f64>,
@@ -110,6 +112,26 @@ fn chebyshev_nodes(count: usize) -> impl Iterator<Item = f64> {
     (0..count).map(move |node| angle(node, count).cos())
 }
 
+/// Each piece's columns, times a matrix.
+fn by_piece(pieces: &DMatrix<f64>, transform: &DMatrix<f64>) -> DMatrix<f64> {
+    let mut result = DMatrix::zeros(pieces.nrows(), pieces.ncols());
+    for first in (0..pieces.ncols()).step_by(TERMS) {
+        pieces.columns(first, TERMS).mul_to(transform, &mut result.columns_mut(first, TERMS));
+    }
+    result
+}
+
+/// The coefficients of each Chebyshev polynomial, in rows. Powers are quicker to evaluate, and lose
+/// no digit here, since the terms fall faster than these coefficients grow.
+fn powers_in_chebyshev() -> DMatrix<f64> {
+    let mut powers = DMatrix::identity(TERMS, TERMS);
+    for (term, power) in (2..TERMS).flat_map(|term| (0..=term).map(move |power| (term, power))) {
+        let raised = if power > 0 { 2.0 * powers[(term - 1, power - 1)] } else { 0.0 };
+        powers[(term, power)] = raised - powers[(term - 2, power)];
+    }
+    powers
+}
+
 /// The weight of each node in the value at each maturity, by the barycentric formula.
 fn interpolation(places: &[f64], maturities: &[f64]) -> DMatrix<f64> {
     let own: Vec<f64> = (0..NODES).map(|k| angle(k, NODES).sin() * [1.0, -1.0][k % 2]).collect();
@@ -165,24 +187,27 @@ impl Tables {
                 values.set_column(factor * shares.len() + node(axis), &loadings.column(factor));
             }
         }
+        let is_constant = |factor: usize| {
+            let own = values.columns(factor * shares.len(), shares.len());
+            own.column_iter().all(|column| column == own.column(0))
+        };
+        let is_constant = (0..owners.len()).map(is_constant).collect();
         let basis = Span::new(&values, LOST).basis().transpose();
-        let (values, mut terms) = (&basis * &values, DMatrix::zeros(basis.nrows(), values.ncols()));
         let transform = DMatrix::from_fn(TERMS, TERMS, |node, term| {
             (term as f64 * angle(node, TERMS)).cos() * if term == 0 { 1.0 } else { 2.0 }
                 / TERMS as f64
         });
-        for first in (0..values.ncols()).step_by(TERMS) {
-            values.columns(first, TERMS).mul_to(&transform, &mut terms.columns_mut(first, TERMS));
-        }
+        let terms = by_piece(&(&basis * &values), &transform);
         let is_smooth = |factor: usize| {
             let own = terms.columns(factor * shares.len(), shares.len());
             let least = ROUGH * own.amax();
             (1..=pieces).all(|piece| own.column(piece * TERMS - 1).amax() <= least)
         };
-        (basis.nrows() > 0 && (0..owners.len()).all(is_smooth)).then_some(Self {
+        (basis.nrows() > 0 && (0..owners.len()).all(is_smooth)).then(|| Self {
             owners,
+            is_constant,
             pieces,
-            terms,
+            terms: by_piece(&terms, &powers_in_chebyshev()),
             basis,
         })
     }

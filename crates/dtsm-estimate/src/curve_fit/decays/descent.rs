@@ -1,5 +1,7 @@
 //! Levenberg-Marquardt from one point of a landscape.
 
+use std::array::from_fn;
+
 use dtsm_core::Result;
 
 use super::landscape::{Landscape, Tangent};
@@ -40,7 +42,22 @@ impl Spot {
 
 /// The damped Gauss-Newton step, and the fall that it promises.
 fn step(tangent: &Tangent, axes: usize, damping: f64) -> ([f64; MOST_AXES], f64) {
-    let (mut matrix, mut step) = (tangent.normal, tangent.gradient.map(|slope| -slope));
+    // With the usual sizes known to the compiler, the matrix stays in registers.
+    match axes {
+        1 => solve::<1>(tangent, 1, damping),
+        2 => solve::<2>(tangent, 2, damping),
+        _ => solve::<MOST_AXES>(tangent, axes, damping),
+    }
+}
+
+#[inline(always)]
+fn solve<const ROOM: usize>(
+    tangent: &Tangent,
+    axes: usize,
+    damping: f64,
+) -> ([f64; MOST_AXES], f64) {
+    let mut matrix: [[f64; ROOM]; ROOM] = from_fn(|a| from_fn(|b| tangent.normal[a][b]));
+    let mut step = tangent.gradient.map(|slope| -slope);
     let rounding = 1e-14 * (0..axes).map(|a| matrix[a][a]).fold(0.0, f64::max) + f64::MIN_POSITIVE;
     (0..axes).for_each(|a| matrix[a][a] += damping * matrix[a][a] + rounding);
     for pivot in 0..axes {
@@ -90,7 +107,7 @@ pub(super) fn descend(
             let shorten =
                 (LONGEST / step.iter().fold(0.0, |most: f64, own| most.max(own.abs()))).min(1.0);
             let moved: [f64; MOST_AXES] =
-                std::array::from_fn(|a| (at.coordinates[a] + shorten * step[a]).clamp(0.0, 1.0));
+                from_fn(|a| (at.coordinates[a] + shorten * step[a]).clamp(0.0, 1.0));
             let next = Spot::at(landscape, &moved[..axes])?;
             if next.height < before {
                 let is_good = before - next.height > POOR * shorten * promise;

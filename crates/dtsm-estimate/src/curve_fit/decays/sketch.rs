@@ -35,21 +35,19 @@ pub(super) struct Sketch<'a> {
     pulls: DMatrix<f64>,
 }
 
-/// The piece in which a coordinate lies, and the polynomials there or their slopes by it.
+/// The piece in which a coordinate lies, and the powers there or their slopes by it.
 #[inline(always)]
 fn polynomials(share: f64, pieces: usize, are_slopes: bool) -> (usize, [f64; TERMS]) {
-    let piece = ((share * pieces as f64) as usize).min(pieces - 1);
-    let x = 2.0 * (share * pieces as f64 - piece as f64) - 1.0;
-    // The slope of the k-th is k times the one before it of the second kind.
-    let mut terms = [f64::from(!are_slopes); TERMS];
-    terms[1] = if are_slopes { 1.0 } else { x };
+    // A signed integer converts in one instruction.
+    let count = pieces as i32;
+    let piece = ((share * f64::from(count)) as i32).min(count - 1);
+    let mut powers = [1.0; TERMS];
+    powers[1] = 2.0 * (share * f64::from(count) - f64::from(piece)) - 1.0;
     for k in 2..TERMS {
-        terms[k] = 2.0 * x * terms[k - 1] - terms[k - 2];
+        powers[k] = powers[k / 2] * powers[k - k / 2];
     }
-    for k in 0..if are_slopes { TERMS } else { 0 } {
-        terms[k] *= (2 * k * pieces) as f64;
-    }
-    (piece, terms)
+    let slope = |k: usize| 2.0 * k as f64 * f64::from(count) * powers[k.max(1) - 1];
+    (piece as usize, if are_slopes { std::array::from_fn(slope) } else { powers })
 }
 
 #[inline(always)]
@@ -114,8 +112,12 @@ fn write_loading(
     is_slope: bool,
     column: &mut [f64],
 ) {
+    let terms = &terms[factor * tables.pieces * TERMS * column.len()..];
+    if tables.is_constant[factor] && !is_slope {
+        return column.copy_from_slice(&terms[..column.len()]);
+    }
     let (piece, weights) = polynomials(share, tables.pieces, is_slope);
-    combine(&terms[(factor * tables.pieces + piece) * TERMS * column.len()..], &weights, column);
+    combine(&terms[piece * TERMS * column.len()..], &weights, column);
 }
 
 impl Landscape for Sketch<'_> {
@@ -167,8 +169,12 @@ impl Landscape for Sketch<'_> {
                     let later: f64 =
                         (j + 1..factors).map(|k| shares[(j, k)] * pulls[(k, axes)]).sum();
                     let (coefficient, axis) = (shares[(j, factors)] - later, tables.owners[j]);
+                    pulls[(j, axes)] = coefficient;
+                    if tables.is_constant[j] {
+                        continue;
+                    }
                     write_loading(tables, terms, j, point[axis], true, own);
-                    (pulls[(j, axes)], pulls[(j, axis)]) = (coefficient, dot(own, residuals));
+                    pulls[(j, axis)] = dot(own, residuals);
                     tangent.gradient[axis] -= coefficient * pulls[(j, axis)];
                     add_multiple(&mut slopes[axis * rows..][..rows], coefficient, own);
                 }
