@@ -78,11 +78,10 @@ class Call:
     """A command, as its arguments are added."""
 
     def __init__(self, command: str, *names: str) -> None:
-        for name in names:
-            if not isinstance(name, str):
-                raise ValueError(
-                    f"the name of a model or shape comes first, not a {type(name).__name__}"
-                )
+        if others := [type(own).__name__ for own in names if not isinstance(own, str)]:
+            raise ValueError(
+                f"the name of a model or shape comes first, not a {others[0]}"
+            )
         self._command = command
         self._is_undated = False
         self._flags: list[str] = []
