@@ -168,7 +168,8 @@ fn a_report_names_the_factors_and_says_what_they_measure() -> Result<()> {
         let page = fit_page(&fit, &Origin::named(["yields.csv"]))?;
         assert!(page.contains(&format!("{name}</li>")) && page.contains(title), "{model}");
         let mean = fit.factors()?.column(0).mean();
-        assert_eq!(mean.abs() < 1e-9, title.contains("less their means"), "{model}: {mean}");
+        // Under no arbitrage the mean comes from a search, and so is the sample's only nearly.
+        assert_eq!(mean.abs() < 1e-5, title.contains("less their means"), "{model}: {mean}");
     }
     Ok(())
 }
