@@ -172,12 +172,10 @@ impl Panel {
     /// The yields at the maturity of this index, by date.
     #[inline]
     pub fn column(&self, maturity: usize) -> impl Iterator<Item = Option<f64>> + '_ {
-        let own = self.yields.as_slice().chunks_exact(self.dates.len()).nth(maturity);
-        let beyond = std::iter::repeat_n(None, if own.is_some() { 0 } else { self.dates.len() });
-        own.unwrap_or_default()
-            .iter()
-            .map(|&value| (!value.is_nan()).then_some(value))
-            .chain(beyond)
+        // One slice is read either way, so that callers' loops vectorise.
+        let (count, exists) = (self.dates.len(), maturity < self.maturities.len());
+        let own = &self.yields.as_slice()[if exists { maturity * count } else { 0 }..][..count];
+        own.iter().map(move |&value| (exists && !value.is_nan()).then_some(value))
     }
 
     /// The curve on each date, through the yields that it has.

@@ -1,5 +1,7 @@
 //! One series of a table, and the sizes of its moves.
 
+use dtsm_numerics::vectors::widened;
+
 /// The times of a table's rows, in periods.
 pub(super) struct Clock {
     times: Vec<f64>,
@@ -36,12 +38,17 @@ impl<'a> Series<'a> {
     /// Adds values on consecutive rows, from one that is later than its last.
     pub(super) fn extend(&mut self, row: usize, values: impl ExactSizeIterator<Item = f64>) {
         let first = self.values.len();
-        self.rows.extend(row..row + values.len());
-        self.values.extend(values);
-        self.moves.extend((first > 0).then(|| self.size_of_move(first - 1, first)));
-        let pairs = self.values[first..].iter().zip(&self.values[first + 1..]);
-        let weighted = pairs.zip(&self.clock.steps[row..]);
-        self.moves.extend(weighted.map(|((from, to), weight)| (to - from).abs() * weight));
+        widened(
+            #[inline(always)]
+            || {
+                self.rows.extend(row..row + values.len());
+                self.values.extend(values);
+                self.moves.extend((first > 0).then(|| self.size_of_move(first - 1, first)));
+                let pairs = self.values[first..].iter().zip(&self.values[first + 1..]);
+                let weighted = pairs.zip(&self.clock.steps[row..]);
+                self.moves.extend(weighted.map(|((from, to), weight)| (to - from).abs() * weight));
+            },
+        );
     }
 
     /// The size of the move between two of its places, as if over one period.

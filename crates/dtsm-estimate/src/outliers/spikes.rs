@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use dtsm_numerics::vectors::widened;
+
 use super::series::Series;
 
 /// The most dates that an error lasts. A longer departure is a move.
@@ -39,8 +41,9 @@ pub(super) struct Spike {
 
 /// The spikes with at least this score.
 pub(super) fn spikes(series: &Series, least_score: f64) -> Vec<Spike> {
-    let is_large = |any: bool, &own: &f64| any | (own >= least_score * LEAST_SCALE);
-    match series.is_long_enough() && series.moves.iter().fold(false, is_large) {
+    match series.is_long_enough()
+        && series.moves.iter().any(|&own| own >= least_score * LEAST_SCALE)
+    {
         true => spikes_from(series, &candidates(&series.moves, least_score), least_score),
         false => Vec::new(),
     }
@@ -95,27 +98,37 @@ fn spikes_from(series: &Series, firsts: &[usize], least_score: f64) -> Vec<Spike
 /// No excursion is larger than its move away, or back. No scale is below the least of three moves around
 /// it, such as the largest of each of two groups before the run and of one after it.
 fn candidates(moves: &[f64], least_score: f64) -> Vec<usize> {
+    /// The places that are passed over at once, in one comparison.
+    const BLOCK: usize = 16;
     const GROUP: usize = 3;
     const BEFORE: usize = 2 * GROUP;
     const AFTER: usize = BEFORE + 1 + LONGEST;
     const { assert!(PASSED_OVER < 3 && BEFORE <= WINDOW / 2 && AFTER + GROUP <= FEWEST + LONGEST) };
     let larger = |a: f64, b: f64| if a > b { a } else { b };
-    let bars: Vec<f64> = (moves.iter().zip(&moves[1..]).zip(&moves[2..]))
-        .map(|((&a, &b), &c)| least_score * larger(larger(a, b), larger(c, LEAST_SCALE)))
-        .collect();
+    let smaller = |a: f64, b: f64| if a < b { a } else { b };
+    let count = moves.len() + 1 - GROUP - AFTER;
+    let (mut bars, mut may_begin) = (vec![0.0; count + AFTER], vec![false; count]);
+    widened(
+        #[inline(always)]
+        || {
+            for (bar, group) in bars.iter_mut().zip(moves.windows(GROUP)) {
+                *bar = least_score * group.iter().copied().fold(LEAST_SCALE, larger);
+            }
+            let around = bars.windows(AFTER + 1).zip(moves[BEFORE..].windows(1 + LONGEST));
+            for (may, (bars, own)) in may_begin.iter_mut().zip(around) {
+                let back = own[2..].iter().copied().fold(own[1], larger);
+                *may = smaller(own[0], back) >= smaller(bars[0], smaller(bars[GROUP], bars[AFTER]));
+            }
+        },
+    );
     let mut firsts: Vec<usize> = (0..=BEFORE).collect();
-    for (start, (bars, own)) in
-        bars.windows(AFTER + 1).zip(moves[BEFORE..].windows(1 + LONGEST)).enumerate()
-    {
-        let back = own[1..].iter().copied().fold(0.0, larger);
-        let bar =
-            [bars[GROUP], bars[AFTER]].into_iter().fold(bars[0], |a, b| if a < b { a } else { b });
-        if (own[0] >= bar) & (back >= bar) {
-            firsts.push(start + BEFORE + 1);
+    for (start, block) in (BEFORE + 1..).step_by(BLOCK).zip(may_begin.chunks(BLOCK)) {
+        if block != [false; BLOCK] {
+            firsts.extend((start..).zip(block).filter(|own| *own.1).map(|own| own.0));
         }
     }
     // Near the ends the groups do not fit, so every place is tried.
-    firsts.extend(bars.len() - AFTER + BEFORE + 1..=moves.len());
+    firsts.extend(count + BEFORE + 1..=moves.len());
     firsts
 }
 

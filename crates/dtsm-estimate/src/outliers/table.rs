@@ -1,9 +1,10 @@
 //! The cells of a table of yields that their neighbours in time and maturity contradict.
 
-use dtsm_numerics::sort;
-
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+
+use dtsm_numerics::series::sum;
+use dtsm_numerics::sort;
 
 use super::series::{Clock, Series};
 use super::spikes::{Spike, spikes, spikes_on};
@@ -86,7 +87,8 @@ impl Table<'_> {
     /// The runs of rows that quote the same maturities.
     fn stretches(&self) -> Vec<Range<usize>> {
         let mut changes = vec![false; self.columns[0].len() - 1];
-        for own in &self.columns {
+        // Most columns have no gap, which their sum shows quickly.
+        for own in self.columns.iter().filter(|own| sum(own).is_nan()) {
             for (change, (before, after)) in changes.iter_mut().zip(own.iter().zip(&own[1..])) {
                 *change |= before.is_nan() != after.is_nan();
             }

@@ -1,6 +1,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use crate::series::{add_multiple, dot, times, tr_times};
+use crate::vectors::widened;
 
 /// The span of a matrix's columns, by Gram-Schmidt with pivoting, done twice for orthogonality.
 ///
@@ -26,6 +27,14 @@ fn deflate(column: &mut [f64], direction: &[f64]) -> f64 {
 impl Span {
     /// The span of the columns that are independent beyond `tolerance`.
     pub fn new(matrix: &DMatrix<f64>, tolerance: f64) -> Self {
+        widened(
+            #[inline(always)]
+            || Self::orthogonalized(matrix, tolerance),
+        )
+    }
+
+    #[inline(always)]
+    fn orthogonalized(matrix: &DMatrix<f64>, tolerance: f64) -> Self {
         let (rows, columns) = matrix.shape();
         let most = rows.min(columns);
         let own = |j: usize| j * rows..(j + 1) * rows;
