@@ -4,6 +4,7 @@
 //! spends its time packing.
 
 use std::array::from_fn;
+use std::hint::black_box;
 
 use nalgebra::DMatrix;
 
@@ -179,6 +180,8 @@ fn dots<const I: usize, const J: usize>(
             }
         }
     }
+    // If it sees the lanes added up, link-time optimisation splits the sums within the loop too.
+    let partial = black_box(partial);
     let mut dots = [[0.0; J]; I];
     for i in 0..I {
         for j in 0..J {
